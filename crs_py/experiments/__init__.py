@@ -1,0 +1,1 @@
+"""Monte Carlo sweeps, and the figures and claims of the paper."""

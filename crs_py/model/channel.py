@@ -1,0 +1,106 @@
+"""One channel realization."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from crs_py.model.arrays import ComplexArray, FloatArray
+from crs_py.model.errors import InputError
+
+MAX_USERS = 128
+MAX_ANTENNAS = 4096
+MAX_ENTRIES = 100_000_000  # in one array of realizations: 1.6 GB
+_MAX_MAGNITUDE = 1e50  # keeps |h|^2 Pt far from overflow
+
+
+class Channel:
+    """The links of one realization, normalized to unit noise power. The arrays are read-only copies.
+
+    Args:
+        H: (Nt, K). Column k is h_k, and user k receives y_k = h_k^H x + n. A vector is one user.
+        G: (K, K). G[k, j] is the link from user j to user k; the diagonal is not used.
+            Only cooperative schemes need it.
+    """
+
+    __slots__ = ("_G", "_H", "_strengths")
+
+    def __init__(self, H: ArrayLike, G: ArrayLike | None = None) -> None:
+        direct = _numeric("H", H)
+        if direct.ndim == 1:
+            direct = direct[:, None]
+        if direct.ndim != 2:
+            raise InputError(f"H must be an antennas x users matrix; got shape {direct.shape}.")
+        check_size(*direct.shape)
+        self._H = _frozen("H", direct)
+        self._strengths = (self._H.real**2 + self._H.imag**2).sum(axis=0)
+        self._strengths.flags.writeable = False
+        self._G = None
+        if G is not None:
+            links, K = np.atleast_2d(_numeric("G", G)), self.users
+            if links.shape != (K, K):
+                raise InputError(f"G must be {K} x {K}, as H has {K} users (columns); got {links.shape}.")
+            self._G = _frozen("G", links)
+
+    @property
+    def H(self) -> ComplexArray:
+        return self._H
+
+    @property
+    def G(self) -> ComplexArray | None:
+        return self._G
+
+    @property
+    def antennas(self) -> int:
+        return int(self._H.shape[0])
+
+    @property
+    def users(self) -> int:
+        return int(self._H.shape[1])
+
+    @property
+    def strengths(self) -> FloatArray:
+        """||h_k||^2 for each user."""
+        return self._strengths
+
+    def __reduce__(self) -> tuple[type["Channel"], tuple[ComplexArray, ComplexArray | None]]:
+        return Channel, (self._H, self._G)
+
+    def __repr__(self) -> str:
+        return f"<Channel: Nt={self.antennas}, K={self.users}, {'no G' if self._G is None else 'with G'}>"
+
+
+def check_size(antennas: int, users: int, realizations: int = 1) -> None:
+    """Refuse sizes past the limits. Call it before allocating."""
+    if min(antennas, users) < 1:
+        raise InputError(f"H is empty: {antennas} antennas x {users} users.")
+    if users > MAX_USERS:
+        raise InputError(f"{users} users are past the limit of {MAX_USERS}. H is antennas x users.")
+    if antennas > MAX_ANTENNAS:
+        raise InputError(f"{antennas} antennas are past the limit of {MAX_ANTENNAS}. H is antennas x users.")
+    if realizations * antennas * users > MAX_ENTRIES:
+        raise InputError(
+            f"{realizations} realizations of {antennas} x {users} are past the limit of "
+            f"{MAX_ENTRIES:,} entries. Work in parts."
+        )
+
+
+def _numeric(name: str, values: ArrayLike) -> ComplexArray:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"The rows of {name} differ in length.") from None
+    if array.dtype.kind not in "biufc":
+        raise InputError(f"{name} must hold numbers; got {type(values).__name__} of {array.dtype}.")
+    return array
+
+
+def _frozen(name: str, matrix: ComplexArray) -> ComplexArray:
+    matrix = np.array(matrix, dtype=np.complex128, order="C")
+    usable = np.abs(matrix) <= _MAX_MAGNITUDE
+    if not usable.all():
+        row, column = np.argwhere(~usable)[0]
+        raise InputError(
+            f"{name} holds {matrix[row, column]} in row {row + 1}, column {column + 1} (counting from 1); "
+            f"entries must be finite and at most {_MAX_MAGNITUDE:g} in size."
+        )
+    matrix.flags.writeable = False
+    return matrix

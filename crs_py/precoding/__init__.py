@@ -1,0 +1,1 @@
+"""Stage 2: precoders and time share for a given relay set. Methods propose; the model scores."""

@@ -1,0 +1,1 @@
+"""Golden checks, parity with the MATLAB-language reference, audits and the global bound."""

@@ -1,0 +1,79 @@
+"""The inputs stored in golden/: the seeded cases, the local optima and the YALMIP runs."""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from crs_py.files.bundled import bundled
+from crs_py.files.json_text import decode_complex
+from crs_py.model.channel import Channel
+from crs_py.model.errors import InputError
+from crs_py.model.problem import Problem, formulate
+from crs_py.selection.centralized import strongest
+
+FORMAT_VERSION = 1
+LOCAL_OPTIMA = "local-optima"
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One stored problem. `record` is its entry in the file, with whatever else was stored for it."""
+
+    name: str
+    group: str
+    channel: Channel
+    snr_db: float
+    relay_power_db: float
+    relays: tuple[int, ...]  # from 0
+    record: dict[str, Any]
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The keywords that make `solve` solve this case."""
+        return {"snr_db": self.snr_db, "relay_power_db": self.relay_power_db, "relays": self.relays}
+
+    def problem(self, scheme: str = "crs") -> Problem:
+        return formulate(self.channel, scheme, self.snr_db, self.relay_power_db, self.relays)[0]
+
+
+@cache
+def golden_cases() -> tuple[Case, ...]:
+    """The seeded cases, then the local optima."""
+    seeded = [
+        _case(record["name"], record["group"], record, [user - 1 for user in record["relays"]])
+        for record in read_versioned("cases.json")["cases"]
+    ]
+    stuck = [
+        _case(f"{LOCAL_OPTIMA}-{number:02}", LOCAL_OPTIMA, record, None)
+        for number, record in enumerate(_read("local-optima.json"), start=1)
+    ]
+    return (*seeded, *stuck)
+
+
+@cache
+def yalmip_runs() -> tuple[Case, ...]:
+    """Runs of Algorithm 3 in YALMIP; `record["iterates"]` holds every point, the start first."""
+    return tuple(
+        _case(f"yalmip-{number:02}", "yalmip", record, record["relays"])
+        for number, record in enumerate(_read("yalmip-traces.json"), start=1)
+    )
+
+
+def read_versioned(name: str) -> dict[str, Any]:
+    """A JSON file under golden/ that carries a format version."""
+    stored: dict[str, Any] = _read(name)
+    if stored.get("format_version") != FORMAT_VERSION:
+        raise InputError(f"golden/{name} has format {stored.get('format_version')}, not {FORMAT_VERSION}.")
+    return stored
+
+
+def _read(name: str) -> Any:
+    return json.loads((bundled("golden") / name).read_text(encoding="utf-8"))
+
+
+def _case(name: str, group: str, record: dict[str, Any], relays: list[int] | None) -> Case:
+    channel = Channel(decode_complex(record["H"]), decode_complex(record["G"]))
+    snr_db = float(record["snr_db"])
+    chosen = strongest(channel.strengths, 1) if relays is None else tuple(relays)
+    return Case(name, group, channel, snr_db, float(record.get("relay_power_db", snr_db)), chosen, record)
