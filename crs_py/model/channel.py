@@ -31,7 +31,7 @@ class Channel:
             raise InputError(f"H must be an antennas x users matrix; got shape {direct.shape}.")
         check_size(*direct.shape)
         self._H = _frozen("H", direct)
-        self._strengths = (self._H.real**2 + self._H.imag**2).sum(axis=0)
+        self._strengths: FloatArray = (self._H.real**2 + self._H.imag**2).sum(axis=0)
         self._strengths.flags.writeable = False
         self._G = None
         if G is not None:
@@ -66,6 +66,14 @@ class Channel:
 
     def __repr__(self) -> str:
         return f"<Channel: Nt={self.antennas}, K={self.users}, {'no G' if self._G is None else 'with G'}>"
+
+
+def check_channel(channel: object) -> None:
+    if not isinstance(channel, Channel):
+        raise InputError(
+            f"Expected one Channel, got {type(channel).__name__}. "
+            "Wrap arrays as Channel(H, G); solve_many takes a list of channels."
+        )
 
 
 def check_size(antennas: int, users: int, realizations: int = 1) -> None:

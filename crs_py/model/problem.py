@@ -35,6 +35,14 @@ class Problem:
     def has_common(self) -> bool:
         return bool(self.shares.any())
 
+    @property
+    def unreachable(self) -> list[int]:
+        """Users with no direct channel whom no relay serves either. Any such user makes the rate 0."""
+        if np.count_nonzero(self.H) == self.H.size:
+            return []
+        served = self.H.any(axis=0) | (self.shares & (self.relayed > 0) & (self.theta != 1))
+        return np.flatnonzero(~served).tolist()
+
 
 def formulate(
     channel: Channel, scheme: str, snr_db: float, relay_power_db: float, relays: tuple[int, ...]

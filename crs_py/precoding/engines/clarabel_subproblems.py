@@ -1,0 +1,133 @@
+"""The subproblems as matrices for Clarabel, with the exact exponential cone.
+
+picos_subproblems.py states the same problems more readably. Here each variable is a row of an identity
+matrix, so that NumPy arithmetic on the rows builds the constraints, for all users at once.
+"""
+
+from math import log
+
+import numpy as np
+
+from crs_py.model.arrays import ComplexArray, FloatArray
+from crs_py.precoding.engines import clarabel_solver as conic
+from crs_py.precoding.scaling import Scaled
+from crs_py.precoding.surrogates import Point, Receivers, Tangents, next_point, receivers, tangents
+
+
+class Subproblems:
+    def __init__(self, scaled: Scaled) -> None:
+        self._scaled = scaled
+        self._layouts: dict[bool, _Variables] = {}
+
+    def sca_step(self, point: Point) -> Point:
+        v, rows = self._variables(sca=True), tangents(self._scaled, point)
+        blocks = [v.power, *self._rate_constraints(v, point, rows)]
+        for row, alpha, ratio, signal, interference in zip(
+            rows, v.alphas, v.ratios, v.signals, v.interferences, strict=True
+        ):
+            rho = row.rho[:, None]
+            blocks += [
+                conic.nonnegative(ratio - row.least_ratio[:, None] * v.one),
+                # (17e) and (17f), divided by 1 + rho_n
+                conic.exponential_below(
+                    log(2) * alpha - np.log1p(rho) * v.one, (v.one + rho * ratio) / (1 + rho)
+                ),
+                # (21)
+                conic.squares_below(
+                    row.noise_scale[:, None, None] * interference,
+                    2 * (row.signal_scale[:, None] * signal).real
+                    - ratio
+                    - row.noise_scale[:, None] ** 2 * v.one,
+                ),
+            ]
+        x = conic.maximize(v.t[0], blocks)
+        theta = self._scaled.problem.theta or float(v.theta[0] @ x)
+        alphas, ratios = [alpha @ x for alpha in v.alphas], [ratio @ x for ratio in v.ratios]
+        return next_point(float(v.t[0] @ x), theta, v.P @ x, rows, alphas, ratios)
+
+    def wmmse_step(self, P: ComplexArray, theta: float) -> tuple[float, ComplexArray]:
+        v = self._variables(sca=False)
+        blocks = [v.power, v.rates_at(theta)]
+        for kind, receiver in enumerate(receivers(self._scaled, P)):
+            blocks.append(self._mse_constraint(v, kind, receiver))
+        x = conic.maximize(v.t[0], blocks)
+        return float(v.t[0] @ x), v.P @ x
+
+    def _rate_constraints(
+        self, v: "_Variables", point: Point, rows: tuple[Tangents, Tangents]
+    ) -> list[conic.Block]:
+        """(19), with Phi of (18) where theta is a variable."""
+        if self._scaled.problem.theta is not None:
+            return [v.rates_at(self._scaled.problem.theta)]
+        alpha = np.concatenate(v.alphas)
+        anchor = point.theta + np.concatenate([row.alpha for row in rows])[:, None]
+        linear_part = anchor / 2 * (v.theta + alpha) - anchor**2 / 4 * v.one
+        owed, owed_unaided = v.owed(v.theta)
+        return [
+            conic.nonnegative(v.theta, v.one - v.theta, v.C, -owed_unaided),
+            conic.squares_below((v.theta - alpha)[:, None] / 2, linear_part - owed),
+        ]
+
+    @staticmethod
+    def _mse_constraint(v: "_Variables", kind: int, receiver: Receivers) -> conic.Block:
+        """w MSE <= 1 + ln w - alpha ln 2, with MSE = |1 - g h^H p|^2 + |g|^2 (interference + 1)."""
+        w, g = receiver.weight[:, None], receiver.equalizer[:, None]
+        error = (np.sqrt(w) * (v.one - g * v.signals[kind]))[:, None]
+        leak = np.sqrt(w) * np.abs(g)
+        return conic.squares_below(
+            np.concatenate([error.real, error.imag, leak[:, None] * v.interferences[kind]], axis=1),
+            (1 + np.log(w) - leak**2) * v.one - log(2) * v.alphas[kind],
+        )
+
+    def _variables(self, sca: bool) -> "_Variables":
+        if sca not in self._layouts:
+            self._layouts[sca] = _Variables(self._scaled, sca)
+        return self._layouts[sca]
+
+
+class _Variables:
+    """The variables, and the expressions in them that stay the same from step to step.
+
+    Pairs hold the private streams first and the common stream second.
+    """
+
+    def __init__(self, scaled: Scaled, sca: bool) -> None:
+        self._scaled = scaled
+        (antennas, users), k, j = scaled.H.shape, scaled.private, scaled.common
+        entries = antennas * len(scaled.streams)
+        sizes = [1, sca and scaled.problem.theta is None, len(scaled.sharing), len(k), len(j)]
+        sizes += [sca * len(k), sca * len(j), entries, entries, 1]
+        ends = np.cumsum(sizes).tolist()
+        identity = np.eye(ends[-1])
+        rows = [identity[end - size : end] for size, end in zip(sizes, ends, strict=True)]
+        self.t, self.theta, self.C, alpha, alpha_c, ratio, ratio_c, real, imag, self.one = rows
+        self.alphas, self.ratios = (alpha, alpha_c), (ratio, ratio_c)
+        self.P = np.zeros((antennas, users + 1, len(identity)), dtype=complex)
+        self.P[:, scaled.streams] = (real + 1j * imag).reshape(antennas, len(scaled.streams), -1)
+        self.power = conic.second_order(np.concatenate([self.one, real, imag])[None])
+
+        received = (scaled.H.conj().T @ self.P.reshape(antennas, -1)).reshape(users, users + 1, -1)
+        self.signals = received[k, k + 1], received[j, 0]
+        others = (k[None] + 0 * k[:, None])[k != k[:, None]].reshape(len(k), max(len(k) - 1, 0))
+        self.interferences = tuple(
+            np.concatenate([terms.real, terms.imag], axis=1)
+            for terms in (received[k[:, None], others + 1], received[j[:, None], k + 1])
+        )
+
+        shares = np.zeros((users, len(identity)))
+        shares[scaled.sharing] = self.C
+        self._lacking = self.t - shares  # what each private stream has to carry
+        self._decodes = np.zeros(users * (1 + scaled.problem.has_common), dtype=bool)
+        self._decodes[np.concatenate([k, users + j])] = True
+
+    def owed(self, theta: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The rates that (17b) to (17d) ask of the direct phase: where a stream is received, and where not."""
+        problem, owed = self._scaled.problem, self._lacking
+        if problem.has_common:
+            owed = np.concatenate([owed, self.C.sum(axis=0) - problem.relayed[:, None] * (self.one - theta)])
+        return owed[self._decodes], owed[~self._decodes]
+
+    def rates_at(self, theta: float) -> conic.Block:
+        """(10d) and (17b) to (17d), which are linear for a fixed theta."""
+        owed, owed_unaided = self.owed(theta * self.one)
+        return conic.nonnegative(self.C, theta * np.concatenate(self.alphas) - owed, -owed_unaided)

@@ -1,0 +1,48 @@
+"""Handing a PICOS model to CVXOPT."""
+
+from typing import Any
+
+import numpy as np
+import picos
+from picos.constraints import RSOCConstraint
+
+from crs_py.model.arrays import FloatArray
+from crs_py.precoding.engines import SolverFailure
+
+# (tolerance, KKT solver), tried in turn. Near its limit of accuracy CVXOPT steps out of a cone and raises.
+_ATTEMPTS = ((1e-8, "chol"), (1e-7, "chol"), (1e-7, "ldl"), (1e-6, "ldl"), (1e-5, "ldl"))
+_MAX_ITERATIONS = 100  # PICOS would allow a million
+
+
+def squares_below(terms: Any, bound: Any, factor: Any = None) -> Any:
+    """||terms||^2 <= bound * factor, with both of them nonnegative."""
+    return RSOCConstraint(terms, bound, factor)
+
+
+def maximize(objective: Any, constraints: list[Any]) -> None:
+    """Leave the optimum in the variables."""
+    model = picos.Problem()
+    model.set_objective("max", objective)
+    for constraint in constraints:
+        model.add_constraint(constraint)
+    for tolerance, kkt_solver in _ATTEMPTS:
+        try:
+            model.solve(
+                solver="cvxopt",
+                duals=False,
+                max_iterations=_MAX_ITERATIONS,
+                cvxopt_kktsolver=kkt_solver,
+                rel_prim_fsb_tol=tolerance,
+                rel_dual_fsb_tol=tolerance,
+                abs_ipm_opt_tol=tolerance,
+                rel_ipm_opt_tol=tolerance,
+            )
+        except (picos.SolutionFailure, ValueError, ArithmeticError) as error:
+            outcome = error
+        else:
+            return
+    raise SolverFailure(f"CVXOPT ended with: {outcome}")
+
+
+def values(variable: Any) -> FloatArray:
+    return np.empty(0) if variable is None else np.array(variable.value, dtype=float).ravel()
