@@ -5,7 +5,7 @@ from itertools import combinations, cycle, islice
 
 import numpy as np
 
-from crs_py.model.arrays import ComplexArray, FloatArray
+from crs_py.model.arrays import BoolArray, ComplexArray, FloatArray
 from crs_py.model.fading import complex_normal
 from crs_py.model.problem import Problem
 from crs_py.model.seeds import Stream, generator
@@ -31,8 +31,15 @@ def paper_start(problem: Problem, options: Options) -> ComplexArray:
 
 
 def starting_points(problem: Problem, options: Options) -> Iterator[ComplexArray]:
-    """`options.starts` points: the paper's, then the others. More starts keep the earlier ones."""
+    """`options.starts` points: the paper's, then the others. More starts keep the earlier ones.
+
+    A channel with identical users gets one start more.
+    """
     yield paper_start(problem, options)
+    if problem.has_common and (twins := _later_twins(problem.H) & problem.private).any():
+        # Equal private streams to identical users only jam each other, and fade too slowly for `tol`.
+        weights = np.where(twins, 1e-9, 1.0)
+        yield _assemble(problem, _principal_direction(problem.H), problem.H, options.beta, weights)
     yield from islice(_further_starts(problem, options.seed), (options.starts or 1) - 1)
 
 
@@ -87,6 +94,14 @@ def _audible(beam: ComplexArray, directions: ComplexArray) -> ComplexArray:
         # A new phase at each turn, so that one turn cannot undo another.
         beam = _unit(beam + np.exp(1j * turn) / np.sqrt(turn + 1) * directions[:, heard.argmin()])
     return beam
+
+
+def _later_twins(H: ComplexArray) -> BoolArray:
+    """The users whose channel is an earlier user's, up to a phase."""
+    overlap = np.abs(H.conj().T @ H)
+    strengths = overlap.diagonal()
+    twins: BoolArray = np.triu(overlap > (1 - 1e-9) * np.maximum.outer(strengths, strengths), 1).any(axis=0)
+    return twins
 
 
 def _principal_direction(H: ComplexArray) -> ComplexArray:

@@ -1,5 +1,6 @@
 """What each convex subproblem is built from: the last iterate, and coefficients scaled to be near 1."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import NDArray
 
 from crs_py.model.arrays import ComplexArray, FloatArray
 from crs_py.model.rates import sinrs
+from crs_py.precoding.failure import SolverFailure
 from crs_py.precoding.scaling import Scaled
 
 
@@ -54,6 +56,8 @@ def tangents(scaled: Scaled, point: Point) -> tuple[Tangents, Tangents]:
         users: NDArray[np.intp], columns: NDArray[np.intp], alpha: FloatArray, rho: FloatArray
     ) -> Tangents:
         signal, rho = received[users, columns], rho[users]
+        if not (signal.all() and rho.all()):
+            raise SolverFailure("a stream has no signal left to linearise at")
         least_ratio = np.minimum(scaled.rho_floor[users] / rho, 1)  # the last iterate stays feasible
         return Tangents(
             users, columns, 1 / signal, np.sqrt(rho) / np.abs(signal), alpha[users], rho, least_ratio
@@ -83,8 +87,8 @@ def next_point(
     theta: float,
     P: ComplexArray,
     rows: tuple[Tangents, Tangents],
-    alphas: list[FloatArray],
-    ratios: list[FloatArray],
+    alphas: Sequence[FloatArray],
+    ratios: Sequence[FloatArray],
 ) -> Point:
     """The iterate for a solver's answer, given as alpha and rho / rho_n for the private and common rows."""
     slacks = np.zeros((4, P.shape[1] - 1))

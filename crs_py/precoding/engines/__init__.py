@@ -4,12 +4,11 @@ from importlib import import_module
 from typing import Protocol, cast
 
 from crs_py.model.arrays import ComplexArray
+from crs_py.precoding.failure import SolverFailure
 from crs_py.precoding.scaling import Scaled
 from crs_py.precoding.surrogates import Point
 
-
-class SolverFailure(Exception):
-    """A subproblem was not solved, even after the engine's retries."""
+__all__ = ["SolverFailure", "Subproblems", "subproblems"]
 
 
 class Subproblems(Protocol):

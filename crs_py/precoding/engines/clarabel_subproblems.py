@@ -5,6 +5,7 @@ matrix, so that NumPy arithmetic on the rows builds the constraints, for all use
 """
 
 from math import log
+from typing import Any
 
 import numpy as np
 
@@ -102,7 +103,7 @@ class _Variables:
         rows = [identity[end - size : end] for size, end in zip(sizes, ends, strict=True)]
         self.t, self.theta, self.C, alpha, alpha_c, ratio, ratio_c, real, imag, self.one = rows
         self.alphas, self.ratios = (alpha, alpha_c), (ratio, ratio_c)
-        self.P = np.zeros((antennas, users + 1, len(identity)), dtype=complex)
+        self.P: Any = np.zeros((antennas, users + 1, len(identity)), dtype=complex)
         self.P[:, scaled.streams] = (real + 1j * imag).reshape(antennas, len(scaled.streams), -1)
         self.power = conic.second_order(np.concatenate([self.one, real, imag])[None])
 
@@ -121,7 +122,7 @@ class _Variables:
         self._decodes[np.concatenate([k, users + j])] = True
 
     def owed(self, theta: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The rates that (17b) to (17d) ask of the direct phase: where a stream is received, and where not."""
+        """What (17b) to (17d) ask of the direct phase: where a stream is received, and where not."""
         problem, owed = self._scaled.problem, self._lacking
         if problem.has_common:
             owed = np.concatenate([owed, self.C.sum(axis=0) - problem.relayed[:, None] * (self.one - theta)])

@@ -27,9 +27,10 @@ def maximize(objective: Any, constraints: list[Any]) -> None:
         model.add_constraint(constraint)
     for tolerance, kkt_solver in _ATTEMPTS:
         try:
-            model.solve(
+            solution = model.solve(  # raises unless CVXOPT reports "optimal"
                 solver="cvxopt",
                 duals=False,
+                apply_solution=False,  # which would spend a quarter of the time on a status we do not read
                 max_iterations=_MAX_ITERATIONS,
                 cvxopt_kktsolver=kkt_solver,
                 rel_prim_fsb_tol=tolerance,
@@ -40,6 +41,7 @@ def maximize(objective: Any, constraints: list[Any]) -> None:
         except (picos.SolutionFailure, ValueError, ArithmeticError) as error:
             outcome = error
         else:
+            solution.apply(duals=False)
             return
     raise SolverFailure(f"CVXOPT ended with: {outcome}")
 

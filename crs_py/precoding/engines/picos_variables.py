@@ -33,7 +33,7 @@ class Variables:
         self._p = picos.RealVariable("P", 2 * antennas * streams)
         self.power_limit = abs(self._p) <= 1
         # P = self._entries @ p, and h_k^H p_j = received[k, j] @ p
-        self._entries = np.zeros((antennas, problem.users + 1, len(self._p)), dtype=complex)
+        self._entries: Any = np.zeros((antennas, problem.users + 1, len(self._p)), dtype=complex)
         parts = np.eye(len(self._p)).reshape(streams, 2, antennas, -1)
         self._entries[:, scaled.streams] = (parts[:, 0] + 1j * parts[:, 1]).transpose(1, 0, 2)
         received = np.tensordot(scaled.H.conj().T, self._entries, axes=1)
@@ -64,11 +64,11 @@ class Stream:
         p: Any,
     ) -> None:
         self.name, self._p = f"rho{suffix}", p
-        self.alphas = picos.RealVariable(f"alpha{suffix}", len(users)) if len(users) else None
-        self.ratios = picos.RealVariable(f"rho{suffix}/rho_n", len(users)) if len(users) else None
+        self.alphas: Any = picos.RealVariable(f"alpha{suffix}", len(users)) if len(users) else None
+        self.ratios: Any = picos.RealVariable(f"rho{suffix}/rho_n", len(users)) if len(users) else None
         self.alpha, self.ratio, self._signal, self._interference = {}, {}, {}, {}
         for place, (k, column) in enumerate(zip(users.tolist(), columns.tolist(), strict=True)):
-            self.alpha[k], self.ratio[k] = self.alphas[place], self.ratios[place]  # type: ignore[index]
+            self.alpha[k], self.ratio[k] = self.alphas[place], self.ratios[place]
             self._signal[k] = received[k, [column]]
             self._interference[k] = received[k, [j for j in scaled.private + 1 if j != column]]
 
