@@ -1,0 +1,5 @@
+"""A global upper bound on the max-min rate. docs/certify.md has the derivation."""
+
+from crs_py.verify.certify.bound import Bound, certify
+
+__all__ = ["Bound", "certify"]

@@ -1,0 +1,96 @@
+"""`certify`: what is asked, what is refused, and what is returned."""
+
+from dataclasses import dataclass
+from math import inf
+
+from crs_py.model.channel import Channel, check_channel
+from crs_py.model.errors import InputError, check_real
+from crs_py.model.problem import COOPERATIVE, formulate
+from crs_py.model.solution import Solution
+from crs_py.selection.enumeration import relay_sets
+from crs_py.verify.certify.given import rescore
+
+MAX_USERS = 8
+MAX_SDMA_USERS = 32  # with no common stream and no theta there is nothing to branch on
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Bound:
+    """The global optimum lies between `solution.rate` and `upper_bound`. Rates are in bit/s/Hz.
+
+    Attributes:
+        upper_bound: No design of the scheme has a higher rate. It holds whether or not `proved`.
+        proved: Whether upper_bound <= (1 + gap) * solution.rate, for the gap that was asked.
+        solution: The best design known: the one handed in, scored anew, or a better one.
+        given_rate: The rate that the solution handed in has on this channel.
+        boxes: How many relaxations were solved.
+        message: Why the gap was not closed; otherwise empty.
+    """
+
+    upper_bound: float
+    proved: bool
+    solution: Solution
+    given_rate: float
+    boxes: int
+    message: str
+
+
+def certify(
+    channel: Channel,
+    solution: Solution,
+    gap: float = 0.01,
+    time_limit: float = 60,
+    *,
+    all_relay_sets: bool = False,
+) -> Bound:
+    """Bound the max-min rate over all precoders, splits and theta. The proof is numerical.
+
+    Args:
+        channel: The channel that the solution is for.
+        solution: Gives the scheme, the powers and the relays. Its precoders and theta are scored anew;
+            its rate is not read.
+        gap: Stop when the bound is within this share of the best rate known: 0.01 is 1%.
+        time_limit: Seconds, after which the bound reached so far is returned. The first call after
+            installing also compiles, which cannot be interrupted.
+        all_relay_sets: Bound problem (10), over every relay set, and not only the solution's.
+
+    Raises:
+        InputError: If the solution does not fit the channel, its power limit or its scheme,
+            or there are too many users.
+    """
+    check_channel(channel)
+    gap, time_limit = check_limits(gap, time_limit)
+    problem, given = rescore(channel, solution)
+    check_reach(channel.users, given.scheme)
+    sets = [given.relays]
+    if all_relay_sets and given.scheme in COOPERATIVE:
+        sets = relay_sets(channel.users)  # no relays, or only relays, is never better than any of these
+    problems = [
+        order
+        for relays in sets
+        for order in formulate(channel, given.scheme, given.snr_db, given.relay_power_db, relays)
+    ]
+
+    from crs_py.verify.certify.descent import Descent  # loads Numba
+
+    descent = Descent(given, gap, time_limit)
+    descent.improve(problem, given)
+    upper_bound = descent.lower(problems)
+    proved = upper_bound <= (1 + gap) * descent.best.rate
+    return Bound(
+        upper_bound, proved, descent.best, given.rate, descent.boxes, "" if proved else descent.obstacle
+    )
+
+
+def check_limits(gap: float, time_limit: float) -> tuple[float, float]:
+    gap = check_real("gap, a share (0.01 is 1%),", gap, 0, 1, above=True)
+    return gap, inf if time_limit == inf else check_real("time_limit, in seconds,", time_limit, 0, inf)
+
+
+def check_reach(users: int, scheme: str) -> None:
+    limit = MAX_SDMA_USERS if scheme == "sdma" else MAX_USERS
+    if users > limit:
+        raise InputError(
+            f"A global bound for {users} users is out of reach: the work grows exponentially with K, "
+            f"and K <= {MAX_USERS} is taken (K <= {MAX_SDMA_USERS} for sdma)."
+        )

@@ -1,0 +1,138 @@
+"""The search space of one target rate t, and boxes in it. Rates here are in nats.
+
+A design that reaches t has a point x = (a_1, ..., a_K, w). w = 1/theta - 1 is the relaying time for each unit
+of direct time, and a_k = min(ln(1 + SINR_k), t (1 + w)) is the part of the private efficiency that counts.
+User k must then receive the common stream with the efficiency
+
+    c_k(x) = sum_{j shares} (t (1 + w) - a_j) - w r_k,
+
+where r_k is the efficiency of the relayed phase. docs/certify.md has the derivation.
+"""
+
+from math import log, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from crs_py.model.arrays import BoolArray, FloatArray
+from crs_py.model.problem import Problem
+
+# Every inequality is loosened by this share of the summed sizes of its terms. Their round-off is a few
+# times 1e-16; tests/verify/certify/test_certificate.py measures it for the eigenvalues.
+MARGIN = 1e-12
+
+
+class Boxes(NamedTuple):
+    """low <= x <= high, each (boxes, K + 1). No coordinate is negative."""
+
+    low: FloatArray
+    high: FloatArray
+
+    @property
+    def size(self) -> int:
+        return len(self.low)
+
+    @property
+    def centre(self) -> FloatArray:
+        return (self.low + self.high) / 2
+
+    @property
+    def half(self) -> FloatArray:
+        return (self.high - self.low) / 2
+
+    def take(self, which: BoolArray | slice) -> "Boxes":
+        return Boxes(self.low[which], self.high[which])
+
+    def join(self, other: "Boxes") -> "Boxes":
+        return Boxes(np.concatenate([self.low, other.low]), np.concatenate([self.high, other.high]))
+
+    def halve(self, axes: FloatArray) -> "Boxes":
+        """Cut each box in the middle of the axis with its largest entry of `axes`, (boxes, K + 1)."""
+        chosen = np.arange(axes.shape[1]) == axes.argmax(axis=1)[:, None]
+        lower = Boxes(self.low, np.where(chosen, self.centre, self.high))
+        return lower.join(Boxes(np.where(chosen, self.centre, self.low), self.high))
+
+    def shrink(self, offsets: FloatArray, slopes: FloatArray) -> tuple["Boxes", BoolArray]:
+        """Boxes that hold every x with offsets + slopes @ x <= 0, and which of them may hold any.
+
+        offsets is (boxes, rows) and slopes (boxes, rows, K + 1), or either without its first axis.
+        A row with NaN removes nothing.
+        """
+        low, high = self.low[:, None], self.high[:, None]
+        least = offsets + np.minimum(slopes * low, slopes * high).sum(axis=-1)
+        room = MARGIN * (np.abs(offsets) + (np.abs(slopes) * high).sum(axis=-1)) - least
+        with np.errstate(all="ignore"):
+            reach = room[..., None] / np.abs(slopes)
+        lows = np.fmax.reduce(np.where(slopes < 0, high - reach, low), axis=1)
+        highs = np.fmin.reduce(np.where(slopes > 0, low + reach, high), axis=1)
+        shrunk = Boxes(np.fmax(self.low, lows), np.fmin(self.high, highs))
+        return shrunk, ~((room < 0).any(axis=1) | (shrunk.low > shrunk.high).any(axis=1))
+
+
+def capacities(problem: Problem) -> FloatArray:
+    """ln(1 + Pt ||h_k||^2), rounded up: no user decodes more in a unit of direct time."""
+    gains = (np.abs(sqrt(problem.power) * problem.H) ** 2).sum(axis=0)
+    alone: FloatArray = np.log1p(gains) * (1 + MARGIN)
+    return alone
+
+
+def single_user_bound(problem: Problem) -> float:
+    """In bit/s/Hz: no user gets more than with all power, and all of the common stream, to itself."""
+    direct, relayed = capacities(problem) / log(2), problem.relayed * problem.shares * (1 + MARGIN)
+    if problem.theta is None:
+        return float(np.maximum(direct, relayed).min())
+    return float((problem.theta * direct + (1 - problem.theta) * relayed).min())
+
+
+class Space:
+    """The linear facts about the points of the designs that reach `rate`, given in bit/s/Hz."""
+
+    def __init__(self, problem: Problem, rate: float) -> None:
+        K, t = problem.users, rate * log(2)
+        self.problem, self.t = problem, t
+        self.relayed = problem.relayed * log(2)
+        self.capacities = capacities(problem)
+
+        # c_k(x) = demand + demand_slopes[k] @ x
+        self.demand = t * int(problem.shares.sum())
+        self.demand_slopes = np.zeros((K, K + 1))
+        self.demand_slopes[:, :K] = -1.0 * problem.shares
+        self.demand_slopes[:, K] = self.demand * (1 - MARGIN) - self.relayed * (1 + MARGIN)
+
+        # a_k <= t (1 + w). The opposite holds for a user with no share, who has only its private stream.
+        own = np.eye(K, K + 1)
+        signs = np.where(problem.shares, 1.0, -1.0)
+        self.private_offsets = -signs * t
+        self.private_slopes = signs[:, None] * (own - t * np.eye(K + 1)[K])
+
+        # With those, a_k + c_k(x) <= capacity_k.
+        self._offsets = np.concatenate([self.private_offsets, self.demand * (1 - MARGIN) - self.capacities])
+        self._slopes = np.concatenate([self.private_slopes, own + self.demand_slopes])
+
+    def whole(self) -> Boxes:
+        """One box that holds every point."""
+        problem = self.problem
+        if problem.theta is None:  # a relay receives in the direct phase only: t (1 + w) <= its capacity
+            first, last = 0.0, max(self.capacities[self.relayed == 0].min() / self.t - 1, 0.0)
+        else:
+            first = last = 1 / problem.theta - 1
+        private = np.minimum(self.capacities, self.t * (1 + last) * (1 + MARGIN)) * problem.private
+        return Boxes(np.append(np.zeros(problem.users), first)[None], np.append(private, last)[None])
+
+    def reduce(self, boxes: Boxes) -> Boxes:
+        """What the linear facts leave of the boxes."""
+        shrunk, kept = boxes.shrink(self._offsets, self._slopes)
+        return shrunk.take(kept)
+
+    def least_demands(self, boxes: Boxes) -> FloatArray:
+        """(boxes, K): at most max(c_k(x), 0) for every point x of each box."""
+        private = boxes.high[:, :-1][:, self.problem.shares]
+        first, last = boxes.low[:, -1:], boxes.high[:, -1:]
+        # At the largest a, c_k is convex and piecewise linear in w: it is least at an end or a corner.
+        w = np.hstack([first, last, np.clip(private / self.t - 1, first, last)])[..., None]
+        missing = np.maximum(self.t * (1 + w) * (1 - MARGIN) - private[:, None], 0).sum(
+            axis=-1, keepdims=True
+        )
+        demands = missing - w * self.relayed * (1 + MARGIN)
+        least: FloatArray = np.maximum(demands.min(axis=1), 0)
+        return least

@@ -1,0 +1,94 @@
+"""Lowering the bound, one excluded target after another, while better designs raise the floor."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from time import monotonic
+
+import numpy as np
+
+from crs_py.model.problem import Problem
+from crs_py.model.rates import evaluate
+from crs_py.model.solution import CONVERGED, Proposal, Solution, score
+from crs_py.verify.certify.barrier import Relaxed
+from crs_py.verify.certify.boxes import single_user_bound
+from crs_py.verify.certify.designs import polished, relaxed_rates, rounded
+from crs_py.verify.certify.search import Search
+
+_STRIDE = 5  # each target leaves a fifth of the open gap, so a time limit never finds us empty-handed
+_BETTER = 1 + 1e-9  # less is round-off, and no reason to replace the caller's design
+_FINEST_GAP = 1e-9  # the relaxations are not solved more precisely
+
+
+class Descent:
+    """The state of one `certify`: the best design, and the best rate of a relaxed one."""
+
+    def __init__(self, given: Solution, gap: float, time_limit: float) -> None:
+        self.best, self.boxes, self.obstacle = given, 0, ""
+        self._gap, self._time_limit, self._deadline = (
+            max(gap, _FINEST_GAP),
+            time_limit,
+            monotonic() + time_limit,
+        )
+        self._relaxed_rate = 0.0  # no bound can get below it
+        self._rng = np.random.default_rng(0)
+
+    def lower(self, problems: Sequence[Problem]) -> float:
+        """An upper bound for all the problems. The one with the highest bound is always worked on first."""
+        bounds = [single_user_bound(problem) for problem in problems]
+        while (highest := max(bounds)) > (goal := self._goal()):
+            if self._out_of_time():
+                self.obstacle = f"The time limit of {self._time_limit:g} s was reached."
+                return highest
+            index, step = bounds.index(highest), (highest - self._floor()) / _STRIDE
+            target = goal if step < 2 * (goal - self._floor()) else self._floor() + step
+            search = Search(problems[index], target)
+            for relaxed in search.rounds():
+                self._learn(problems[index], relaxed)
+                if self._out_of_time() or self._floor() * (1 + self._gap / 8) > target:
+                    break
+            else:
+                if not search.excluded:
+                    self.obstacle = "Double precision cannot resolve a smaller gap on this channel."
+                    return highest
+            self.boxes += search.boxes
+            if search.excluded:
+                bounds[index] = target
+        self.obstacle = (
+            f"The relaxation reaches {self._relaxed_rate:.6g} with several beams for the common stream, "
+            "so more time would not close the gap."
+            if self._gap > _FINEST_GAP
+            else "Double precision cannot resolve a smaller gap on this channel."
+        )
+        return highest
+
+    def improve(self, problem: Problem, start: Solution | Proposal) -> None:
+        """Polish a design, and keep it if it is the best so far."""
+        if isinstance(start, Solution):
+            start = Proposal(start.precoders, problem.theta or start.theta, np.empty(0), CONVERGED, 0)
+        if single_user_bound(problem) == 0:
+            return
+        old = self.best
+        design = polished(problem, start, self._gap / 1000, self._out_of_time)
+        new = score(problem, design, old.scheme, old.snr_db, old.relay_power_db)
+        if new.rate > old.rate * _BETTER:
+            self.best = replace(new, message="Found by certify.")
+
+    def _learn(self, problem: Problem, relaxed: Relaxed) -> None:
+        rates = relaxed_rates(problem, relaxed)
+        box = int(rates.argmax())
+        if rates[box] <= self.best.rate * (1 + self._gap / 100):
+            return
+        design = rounded(problem, relaxed, box, self._rng)
+        record = rates[box] > self._relaxed_rate * (1 + self._gap / 8)
+        self._relaxed_rate = max(self._relaxed_rate, float(rates[box]))
+        if record or evaluate(problem, design.P, design.theta).rate > self.best.rate * (1 + self._gap / 100):
+            self.improve(problem, design)
+
+    def _floor(self) -> float:
+        return max(self.best.rate, self._relaxed_rate)
+
+    def _goal(self) -> float:
+        return max(self.best.rate * (1 + self._gap), self._relaxed_rate * (1 + self._gap / 4))
+
+    def _out_of_time(self) -> bool:
+        return monotonic() >= self._deadline

@@ -1,0 +1,106 @@
+"""Real designs from relaxed ones. They raise the best known rate, and play no part in the proof."""
+
+from collections.abc import Callable, Iterator
+from math import log, sqrt
+
+import numpy as np
+
+from crs_py.model.arrays import ComplexArray, FloatArray
+from crs_py.model.fading import complex_normal
+from crs_py.model.problem import Problem
+from crs_py.model.rates import evaluate
+from crs_py.model.solution import CONVERGED, Proposal
+from crs_py.precoding import sca
+from crs_py.precoding.engines import SolverFailure
+from crs_py.verify.certify.barrier import Relaxed
+from crs_py.verify.certify.certificate import span_of
+
+_MIXTURES = 8
+_POLISH_STEPS = 200
+_PATIENCE = 3  # steps of Algorithm 3, which often takes one or two to get going
+
+
+def relaxed_rates(problem: Problem, relaxed: Relaxed) -> FloatArray:
+    """What each box's covariances would achieve at full power if a stream could use several beams."""
+    K, theta = problem.users, 1 / (1 + relaxed.points[:, -1:])
+    used = np.append(problem.has_common, problem.private)
+    with np.errstate(all="ignore"):
+        power = np.trace(relaxed.covariances, axis1=2, axis2=3).real @ used
+        q = relaxed.received * used / power[:, None, None]
+        own, interference = q.diagonal(1, 1, 2), 1 + (q[..., 1:] * (1 - np.eye(K))).sum(axis=-1)
+        private = theta * np.log1p(own / interference) / log(2)
+        common = theta * np.log1p(q[..., 0] / (interference + own)) / log(2) + (1 - theta) * problem.relayed
+        volumes = common.min(axis=1, keepdims=True) + np.sort(private[:, problem.shares]).cumsum(axis=1)
+        levels = volumes / np.arange(1, volumes.shape[1] + 1)
+    rates: FloatArray = np.nan_to_num(np.hstack([levels, private[:, ~problem.shares]]).min(axis=1), posinf=0)
+    return rates
+
+
+def rounded(problem: Problem, relaxed: Relaxed, box: int, rng: np.random.Generator) -> Proposal:
+    """One beam for each covariance of a box. For K <= 3 nothing is lost.
+
+    Q u / sqrt(u^H Q u) gives a private stream's user as much as Q does, and nobody else more.
+    Where several common beams are left, the best of a few mixtures with random phases is taken.
+    """
+    span, Q = span_of(problem), relaxed.covariances[box]
+    private = np.einsum("kab,bk->ak", Q[1:], span.directions)
+    signals = (span.directions.conj() * private).sum(axis=0).real
+    private *= problem.private / np.sqrt(np.where(signals > 0, signals, np.inf))
+    beams = fewest_beams(Q[0], span.directions) if problem.has_common else np.zeros((len(private), 1))
+    theta = problem.theta or float(1 / (1 + relaxed.points[box, -1]))
+
+    def designs() -> Iterator[ComplexArray]:
+        for phases in np.angle(complex_normal(rng, _MIXTURES, beams.shape[1])):
+            P = span.basis @ np.column_stack([beams @ np.exp(1j * phases), private])
+            yield _at_full_power(problem, P)
+
+    best = max(designs(), key=lambda P: evaluate(problem, P, theta).rate)
+    return Proposal(best, theta, np.empty(0), CONVERGED, 0)
+
+
+def fewest_beams(Q: ComplexArray, directions: ComplexArray) -> ComplexArray:
+    """(n, r) beams V with r^2 <= K that reach each direction as Q does, with no more power.
+
+    A Hermitian r x r matrix D has r^2 real parameters, so for r^2 > K some D changes no user's signal.
+    V (I - D) V^H then loses a rank if D is scaled to a largest eigenvalue of 1.
+    """
+    powers, vectors = np.linalg.eigh(Q)
+    V: ComplexArray = vectors * np.sqrt(np.maximum(powers, 0))
+    while (r := V.shape[1]) ** 2 > directions.shape[1]:
+        heard = V.conj().T @ directions
+        outer = np.einsum("ak,bk->kab", heard, heard.conj()).reshape(-1, r * r)
+        free = np.linalg.svd(outer.real + outer.imag)[2][-1].reshape(r, r)
+        D = (free + free.T) + 1j * (free - free.T)
+        shares, turn = np.linalg.eigh(D if np.trace(V @ D @ V.conj().T).real >= 0 else -D)
+        if shares[-1] <= 0:  # then D acts on beams without power
+            shares, turn = -shares[::-1], turn[:, ::-1]
+        V = (V @ turn * np.sqrt(1 - shares / shares[-1]))[:, :-1]
+    return V
+
+
+def polished(problem: Problem, design: Proposal, tol: float, out_of_time: Callable[[], bool]) -> Proposal:
+    """The best design that Algorithm 3 passes from this one on, until it gains less than the share `tol`.
+
+    A failed step just ends the run.
+    """
+    best, rates = design, [evaluate(problem, design.P, design.theta).rate]
+    point, trace = sca.first_point(problem, design.P, design.theta), list[float]()
+    while len(trace) < _POLISH_STEPS and not out_of_time():
+        try:
+            with np.errstate(all="ignore"):
+                point = sca.step(problem, point, "clarabel")
+        except SolverFailure:
+            break
+        trace.append(point.t)
+        P, theta = _at_full_power(problem, point.P), problem.theta or min(max(point.theta, 0.0), 1.0)
+        if (reached := evaluate(problem, P, theta).rate) > rates[-1]:
+            best = Proposal(P, theta, np.array(trace), CONVERGED, len(trace))
+        rates.append(max(rates[-1], reached))
+        if len(trace) >= _PATIENCE and rates[-1] <= rates[-1 - _PATIENCE] * (1 + tol):
+            break
+    return best
+
+
+def _at_full_power(problem: Problem, P: ComplexArray) -> ComplexArray:
+    full: ComplexArray = P * (sqrt(problem.power) / (np.linalg.norm(P) or 1))
+    return full
