@@ -83,12 +83,18 @@ _STYLE = {
 
 def look(scheme: str = "crs", method: str = "sca", relays: object = "best") -> dict[str, Any]:
     """Keywords for `Axes.plot`: a look for each scheme, and for each relay protocol and method of CRS."""
-    key = scheme
+    return own_look(*_LOOKS[look_name(scheme, method, relays)])
+
+
+def look_name(scheme: str, method: str, relays: object) -> str:
+    """What sets a curve apart from CRS by Algorithm 3 with the one best relay."""
     if scheme == "crs" and isinstance(relays, str) and relays in _LOOKS:
-        key = relays
-    elif scheme == "crs" and method in _LOOKS:
-        key = method
-    color, marker, linestyle = _LOOKS[key]
+        return relays
+    return method if scheme == "crs" and method in _LOOKS else scheme
+
+
+def own_look(color: Any, marker: str, linestyle: Any) -> dict[str, Any]:
+    """A look in the shared manner, for a curve that is no scheme."""
     return {
         "color": color,
         "marker": marker,

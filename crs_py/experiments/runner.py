@@ -1,0 +1,113 @@
+"""Running a sweep into its folder, from wherever it stopped."""
+
+import os
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from crs_py.experiments import reports
+from crs_py.experiments.spec import Spec
+from crs_py.experiments.spec_reader import read_spec
+from crs_py.experiments.store import COLUMNS, REPORTS, Outcome, Store, open_store, point_cells
+from crs_py.experiments.sweep_plot import plot_sweep
+from crs_py.experiments.table import Table, tabulate
+from crs_py.experiments.workers import Workers, solve_tasks
+from crs_py.model.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas
+
+
+def sweep(
+    spec: str | os.PathLike[str] | Mapping[str, Any],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> "pandas.DataFrame":
+    """Run a Monte Carlo sweep, as `crs sweep` does.
+
+    Args:
+        spec: A TOML file's name, or a dict with the same keys, in which relays count from 0 and
+            `channels` may be a list of Channel.
+        out: A folder for the results, the means and the plot. A second call goes on where the first
+            stopped. Without it nothing is kept.
+        jobs: How many processes. Default: one for each core.
+        scheduler: The address of a running Dask scheduler, in place of `jobs`.
+        progress: Show a progress bar on stderr.
+
+    Returns:
+        One row for each solve, with the columns of results.csv. `realization` and `relays` count from 0.
+        A flagged solve has NaN as its `rate`, and a RuntimeWarning counts them.
+    """
+    checked, workers = read_spec(spec), Workers(jobs, scheduler, progress).checked()
+    with tempfile.TemporaryDirectory() as scratch, open_store(Path(out or scratch), checked) as store:
+        table = complete(store, workers)
+        if out:
+            write_reports(Path(out), table, store)
+        frame = _frame(checked, store.outcomes())
+    if failures := int(table.failures.sum()):
+        message = f"{failures} of {checked.solves} solves were flagged: see the columns status and message."
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    return frame
+
+
+def sweep_means(frame: "pandas.DataFrame") -> "pandas.DataFrame":
+    """From the frame of `sweep`, or some of its rows: the columns of means.csv for each point and curve."""
+    import pandas
+
+    keys = list(reports.MEAN_COLUMNS[:5])
+    if not (isinstance(frame, pandas.DataFrame) and {*keys, "rate"} <= set(frame.columns)):
+        raise InputError(f"Expected the frame that sweep returns, with rate, {', '.join(keys)}.")
+    rows = [
+        reports.mean_row(key, rates.to_numpy(float)) for key, rates in frame.groupby(keys, sort=False)["rate"]
+    ]
+    return pandas.DataFrame(rows, columns=reports.MEAN_COLUMNS)
+
+
+def complete(store: Store, workers: Workers, name: str | None = None) -> Table:
+    """Solve what the store lacks."""
+    from joblib import cpu_count
+    from tqdm import tqdm
+
+    spec = store.spec
+    if store.rows < spec.solves:
+        store.begin()
+        jobs = min(workers.jobs or cpu_count(), spec.solves - store.rows)
+        bar = tqdm(
+            desc=name,
+            total=spec.solves,
+            initial=store.rows,
+            unit="solve",
+            smoothing=0,  # solves differ a hundredfold in cost, so only the whole run's pace says much
+            mininterval=0.2 if sys.stderr.isatty() else 10,
+            disable=not workers.progress,
+        )
+        with bar, closing(solve_tasks(spec.tasks(store.rows), jobs, workers.scheduler)) as chunks:
+            for outcomes in chunks:
+                store.append(outcomes)
+                bar.update(len(outcomes))
+    return tabulate(spec, store.outcomes())
+
+
+def write_reports(folder: Path, table: Table, store: Store) -> None:
+    means, mat, *pictures = (folder / name for name in REPORTS)
+    reports.write_means(means, table)
+    reports.write_mat(mat, table, store.runs)
+    plot_sweep(table, *pictures)
+
+
+def _frame(spec: Spec, outcomes: Iterable[Outcome]) -> "pandas.DataFrame":
+    import pandas
+
+    rows = []
+    for row, outcome in enumerate(islice(outcomes, spec.solves)):
+        realization, point, curve = spec.locate(row)
+        rows.append((realization, *point_cells(spec, point, curve), *outcome.columns()))
+    return pandas.DataFrame(rows, columns=COLUMNS)
