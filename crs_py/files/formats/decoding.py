@@ -1,0 +1,38 @@
+"""From the bytes of a text file to lines that end in a plain newline."""
+
+import codecs
+import re
+
+from crs_py.files.formats.tree import Damaged
+from crs_py.model.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+
+
+def decode(data: bytes) -> str:
+    """Numbers are the same in UTF-8 and every 8-bit code page, so only a title can come out wrong."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(data[:400])
+    try:
+        text = data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "strict")
+    except UnicodeDecodeError as error:
+        raise Damaged(f"byte {error.start} is not valid {encoding.upper()}") from None
+    if _CONTROL.search(text, 0, 200):
+        raise InputError(
+            "it is not in a format that is read (.mat, Octave's formats, HDF5, .npy, .npz, JSON or text), "
+            "or its start is cut off or damaged."
+        )
+    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").removesuffix("\x1a"))
+
+
+def _unmarked(head: bytes) -> str:
+    """In UTF-16, every other byte of a number is zero."""
+    for encoding, high, low in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
+        if high.count(0) > len(high) / 2 and low.count(0) <= len(low) / 20:
+            return encoding
+    return "utf-8"

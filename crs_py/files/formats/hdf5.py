@@ -1,0 +1,137 @@
+"""HDF5: MATLAB's -v7.3, Octave's -hdf5, and plain files as h5py writes them.
+
+MATLAB and Octave store their column-major arrays with the axes reversed, and mark them with attributes.
+"""
+
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from crs_py.files.formats import tree
+from crs_py.files.formats.octave_types import is_numeric_type, is_text_type, octave_range
+from crs_py.files.formats.tree import Array, Damaged, ShapeCheck, Skipped, Value
+
+_MATLAB_OBJECT = ("MATLAB_object_decode", "MATLAB_function_handle")
+
+
+def read(stream: BinaryIO, check: ShapeCheck | None) -> dict[str, Value]:
+    import h5py
+
+    place = "its index"
+    try:
+        with h5py.File(stream, "r") as file:
+            variables = {}
+            for name, node in _members(file).items():
+                place = f"variable {name}"
+                variables[name] = _value(node, check)
+            return variables
+    except (Damaged, OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError) as error:
+        raise Damaged(f"{place}: {error}") from None  # h5py raises each of these for a broken file
+
+
+def _members(group: Any) -> dict[str, Any]:
+    import h5py
+
+    return {
+        name: group[name]
+        for name in group
+        if not name.startswith("#") and not isinstance(group.get(name, getlink=True), h5py.ExternalLink)
+    }
+
+
+def _value(node: Any, check: ShapeCheck | None = None) -> Value:
+    if "OCTAVE_NEW_FORMAT" in node.attrs:
+        return _octave(node, check)
+    if "MATLAB_class" in node.attrs:
+        return _matlab(node, check)
+    if _is_group(node):
+        return {name: _value(member) for name, member in _members(node).items()}
+    if node.dtype.kind in "SO" and node.shape == ():
+        return tree.text([_word(node[()])])
+    return _numbers(node, check, reverse=False)
+
+
+def _matlab(node: Any, check: ShapeCheck | None) -> Value:
+    kind = _word(node.attrs["MATLAB_class"])
+    if any(mark in node.attrs for mark in _MATLAB_OBJECT):
+        return tree.unsupported(f"a MATLAB {kind}")
+    if node.attrs.get("MATLAB_empty", 0):  # the data is the size
+        return tree.text([]) if kind == "char" else np.zeros((0, 0))
+    if "MATLAB_sparse" in node.attrs:
+        shape = (int(node.attrs["MATLAB_sparse"]), len(node["jc"]) - 1)
+        return tree.screen(shape, check) or _sparse(shape, node, "ir", "jc")
+    if _is_group(node):
+        members = _members(node)
+        if all("MATLAB_class" in member.attrs for member in members.values()):
+            return {name: _value(member) for name, member in members.items()}
+        shape = next(iter(members.values())).shape[::-1]
+        return tree.struct_array({name: _references(member) for name, member in members.items()}, shape)
+    if kind == "cell":
+        return _references(node)
+    return _characters(node) if kind == "char" else _numbers(node, check)
+
+
+def _octave(node: Any, check: ShapeCheck | None) -> Value:
+    kind, content = _word(node["type"][()]), node["value"]
+    if "OCTAVE_EMPTY_MATRIX" in node.attrs:
+        return tree.text([]) if is_text_type(kind) else np.zeros((0, 0))
+    if kind == "cell":
+        members = _members(content)
+        shape = tuple(_required(members.pop("dims")).astype(int).tolist()[::-1])
+        return tree.cell([_value(members[name]) for name in sorted(members)], shape)
+    if kind in ("struct", "scalar struct"):
+        fields = {name: _value(member) for name, member in _members(content).items()}
+        if kind == "scalar struct" or not fields:
+            return fields
+        return tree.struct_array(fields, np.shape(next(iter(fields.values()))))  # type: ignore[arg-type]
+    if kind.endswith("range"):
+        return octave_range(*content[()].tolist()[:3])
+    if kind.startswith("sparse"):
+        shape = (int(content["nr"][()]), int(content["nc"][()]))
+        return tree.screen(shape, check) or _sparse(shape, content, "ridx", "cidx")
+    if is_text_type(kind):
+        return _characters(content)
+    return _numbers(content, check) if is_numeric_type(kind) else tree.unsupported(f"an Octave {kind}")
+
+
+def _references(dataset: Any) -> Value:
+    shape, file = dataset.shape[::-1], dataset.file
+    return tree.screen(shape) or tree.cell([_value(file[link]) for link in dataset[()].ravel()], shape)
+
+
+def _numbers(dataset: Any, check: ShapeCheck | None, *, reverse: bool = True) -> Array | Skipped:
+    parts = dataset.dtype.names
+    if dataset.shape is None or not (dataset.dtype.kind in "biufc" or parts == ("real", "imag")):
+        return tree.unsupported("an HDF5 dataset of another type than numbers")
+    if skipped := tree.screen(dataset.shape[::-1] if reverse else dataset.shape, check):
+        return skipped
+    stored = dataset[()]
+    values = tree.numbers(stored["real"], stored["imag"]) if parts else tree.numbers(stored)
+    return values.T if reverse else values
+
+
+def _required(dataset: Any) -> Array:
+    values = _numbers(dataset, None)
+    if isinstance(values, Skipped):
+        raise Damaged(values.reason)
+    return values.ravel(order="F")
+
+
+def _characters(dataset: Any) -> Array:
+    return tree.characters((_required(dataset) % 65536).reshape(dataset.shape[::-1], order="F"))
+
+
+def _sparse(shape: tuple[int, int], group: Any, rows: str, starts: str) -> Array:
+    if "data" not in group:
+        return np.zeros(shape)
+    values = _required(group["data"])
+    columns = tree.column_indices(_required(group[starts]), len(values))
+    return tree.dense(shape, _required(group[rows])[: len(columns)], columns, values[: len(columns)])
+
+
+def _is_group(node: Any) -> bool:
+    return hasattr(node, "keys")
+
+
+def _word(value: object) -> str:
+    return value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)

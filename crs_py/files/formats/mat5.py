@@ -1,0 +1,183 @@
+"""MAT-files of level 5: what MATLAB and Octave write with -v6 and -v7.
+
+scipy.io.loadmat is not used, because one wrong byte in an uncompressed file can crash the interpreter, and
+it allocates whatever a header asks for. The tests hold this reader against it on MATLAB's own files.
+"""
+
+import os
+import struct
+import zlib
+from math import prod
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+
+from crs_py.files.formats import tree
+from crs_py.files.formats.tree import Array, Damaged, Shape, ShapeCheck, Skipped, Value
+
+_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
+_TYPES |= {16: "u1", 17: "u2", 18: "u4"}  # UTF-8, UTF-16, UTF-32
+_MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
+_CELL, _STRUCT, _CHAR, _SPARSE, _OPAQUE = 1, 2, 4, 5, 17
+_NUMERIC = range(6, 16)
+_OTHER = {3: "an object", 16: "a function handle", _OPAQUE: "an object (a table or a string, say)"}
+_COMPLEX_FLAG = 0x800
+_HEAD = 4096  # bytes that hold a variable's name and size, compressed or not
+
+
+class _Header(NamedTuple):
+    kind: int
+    is_complex: bool
+    shape: Shape
+    name: str
+
+
+class _Elements:
+    """A cursor over tagged data elements."""
+
+    def __init__(self, data: bytes | memoryview, order: str) -> None:
+        self.data, self.order, self.at = memoryview(data), order, 0
+
+    def raw(self) -> tuple[int, memoryview]:
+        if self.at + 8 > len(self.data):
+            raise Damaged("its data ends early")
+        kind, length = struct.unpack_from(f"{self.order}II", self.data, self.at)
+        if kind >> 16:  # up to four bytes share the eight of their tag
+            kind, length, start, end = kind & 0xFFFF, kind >> 16, self.at + 4, self.at + 8
+        else:
+            start, end = self.at + 8, self.at + 8 + length + -length % 8
+        if start + length > min(end, len(self.data)):
+            raise Damaged("its data ends early")
+        self.at = end
+        return kind, self.data[start : start + length]
+
+    def array(self, count: int | None = None) -> Array:
+        return self.decode(*self.raw(), count)
+
+    def decode(self, kind: int, data: memoryview, count: int | None) -> Array:
+        if kind not in _TYPES:
+            raise Damaged(f"it has the unknown data type {kind}")
+        dtype = np.dtype(self.order + _TYPES[kind])
+        if len(data) % dtype.itemsize or count not in (None, len(data) // dtype.itemsize):
+            raise Damaged("its data does not match its size")
+        return np.frombuffer(data, dtype)
+
+    def integers(self, count: int | None = None) -> Array:
+        values = self.array(count)
+        if values.dtype.kind == "f":
+            raise Damaged("its header is not valid")
+        return values
+
+    def header(self) -> _Header:
+        flags = int(self.integers(2)[0])
+        shape = () if flags & 0xFF == _OPAQUE else tuple(self.integers().tolist())
+        if len(shape) < 2 and flags & 0xFF != _OPAQUE:
+            raise Damaged("its header is not valid")
+        return _Header(flags & 0xFF, bool(flags & _COMPLEX_FLAG), shape, _name(self.raw()[1]))
+
+    def child(self) -> Value:
+        kind, data = self.raw()
+        if kind != _MATRIX:
+            raise Damaged("a cell or field holds no array")
+        return _value(_Elements(data, self.order)) if len(data) else np.zeros((0, 0))
+
+
+def read(file: BinaryIO, check: ShapeCheck | None) -> dict[str, Value]:
+    order = "<" if file.read(128)[126:] == b"IM" else ">"
+    total = file.seek(0, os.SEEK_END)
+    variables: dict[str, Value] = {}
+    start = 128
+    while start < total:
+        file.seek(start)
+        place = f"the variable at byte {start}"
+        try:
+            kind, length = struct.unpack(f"{order}II", file.read(8).ljust(8, b"\xff"))
+            if start + 8 + length > total:
+                raise Damaged(f"the file ends inside it, after {total} bytes")
+            if kind not in (_MATRIX, _COMPRESSED):
+                raise Damaged("it is not an array")
+            head, unpacked = file.read(min(length, _HEAD)), length
+            if kind == _COMPRESSED:
+                head = zlib.decompressobj().decompress(head, _HEAD).ljust(8, b"\0")
+                head, unpacked = head[8:], struct.unpack_from(f"{order}II", head)[1]
+            header = _Elements(head, order).header()
+            place = f"variable {header.name}"
+            value: Value | None = _screen(header, check)
+            if value is None and unpacked > tree.MAX_BYTES:
+                value = Skipped(f"it is past the limit of {tree.MAX_BYTES:,} bytes. Work in parts.", True)
+            if value is None:
+                file.seek(start + 8)
+                data = file.read(length)
+                value = _value(_Elements(_inflate(data, unpacked) if kind == _COMPRESSED else data, order))
+        except (Damaged, zlib.error) as error:
+            cause = "its compressed data is corrupt" if isinstance(error, zlib.error) else error
+            raise Damaged(f"{place}: {cause}") from None
+        if header.name:  # MATLAB keeps the insides of objects in a variable with no name
+            variables[header.name] = value
+        start += 8 + length
+    return variables
+
+
+def _inflate(data: bytes, length: int) -> memoryview:
+    inflater = zlib.decompressobj()
+    unpacked = inflater.decompress(data, length + 16)
+    if not inflater.eof:  # the checksum comes last
+        raise zlib.error
+    return memoryview(unpacked)[8:]
+
+
+def _screen(header: _Header, check: ShapeCheck | None) -> Skipped | None:
+    if header.kind in _OTHER:
+        return tree.unsupported(_OTHER[header.kind])
+    return tree.screen(header.shape, check if header.kind in (*_NUMERIC, _SPARSE) else None)
+
+
+def _value(elements: _Elements) -> Value:
+    kind, is_complex, shape, _ = header = elements.header()
+    if skipped := _screen(header, None):
+        return skipped
+    count = prod(shape)
+    if kind in _NUMERIC:
+        parts = [elements.array(count) for _ in range(1 + is_complex)]
+        if elements.at < len(elements.data):
+            raise Damaged("it has more data than its header says")
+        return tree.numbers(*parts).reshape(shape, order="F")
+    if kind == _CELL:
+        return tree.cell([elements.child() for _ in range(count)], shape)
+    if kind == _STRUCT:
+        width, packed = max(int(elements.integers(1)[0]), 1), elements.raw()[1]
+        names = [_name(packed[at : at + width]) for at in range(0, len(packed), width)]
+        if not names:
+            return {}
+        return tree.cell([{name: elements.child() for name in names} for _ in range(count)], shape)
+    if kind == _CHAR:
+        return _text(elements, shape)
+    if kind == _SPARSE:
+        return _sparse(elements, header)
+    raise Damaged(f"it has the unknown class {kind}")
+
+
+def _text(elements: _Elements, shape: Shape) -> Array:
+    kind, data = elements.raw()
+    if kind == _UTF8:
+        codes = np.frombuffer(bytes(data).decode("utf-8", "replace").encode("utf-32-le"), "<u4")
+    else:
+        codes = elements.decode(kind, data, None)
+    return tree.characters(codes.reshape(shape if codes.size == prod(shape) else (1, -1), order="F"))
+
+
+def _sparse(elements: _Elements, header: _Header) -> Array:
+    rows = elements.integers()
+    columns = tree.column_indices(elements.integers(header.shape[1] + 1), len(rows))
+    parts = []
+    for _ in range(1 + header.is_complex):
+        kind, data = elements.raw()
+        logical = len(data) == len(rows)  # MATLAB writes these as bytes, under any type
+        parts.append(elements.decode(2 if logical else kind, data, None)[: len(columns)])
+        if len(parts[-1]) != len(columns):
+            raise Damaged("its data does not match its size")
+    return tree.dense(header.shape, rows[: len(columns)], columns, tree.numbers(*parts))
+
+
+def _name(data: memoryview) -> str:
+    return bytes(data).split(b"\0")[0].decode("utf-8", "replace")

@@ -1,0 +1,185 @@
+"""Result files: what `crs solve` writes and `crs check` audits. docs/solve.md gives the format."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from crs_py.files import json_text
+from crs_py.files.atomic import atomic_path, check_writable, write_text
+from crs_py.files.formats import tree
+from crs_py.files.formats.tree import Array
+from crs_py.files.variables import Variables
+from crs_py.files.versions import versions
+from crs_py.files.wording import located
+from crs_py.model.channel import Channel
+from crs_py.model.errors import InputError
+from crs_py.model.solution import Solution
+from crs_py.two_stage import Request
+
+FORMAT = "crs_py results"
+FORMAT_VERSION = 1
+SUFFIXES = (".mat", ".npz", ".json")
+_UNEVEN = ("relays", "trace")  # their length differs between channels
+_AXES = {"H": 2, "G": 2, "P": 2, "user_rates": 1, "common_split": 1, "relays": 1, "trace": 1}
+_AXES |= dict.fromkeys(("rate", "theta", "ok", "status", "message", "iterations", "kkt_residual"), 0)
+_SHARED = ("snr_db", "relay_power_db", "scheme")
+
+
+def check_destination(path: Path, sources: Sequence[Path] = ()) -> None:
+    """Refuse, before any solving, a result file that cannot be written or would replace an input."""
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(
+            f"Cannot write {path}: the name must end in {', '.join(SUFFIXES[:-1])} or {SUFFIXES[-1]}."
+        )
+    check_writable(path)
+    if any(path.exists() and source.exists() and path.samefile(source) for source in sources):
+        raise InputError(f"Cannot write {path}: it is an input, and would be lost. Pick another name.")
+
+
+def write_results(
+    path: Path, channels: Sequence[Channel], solutions: Sequence[Solution], request: Request
+) -> None:
+    """Write channels of one size and their solutions as .mat, .npz or JSON, by the suffix of `path`."""
+    check_destination(path)
+    if path.suffix.lower() == ".json":
+        write_text(path, results_json(channels, solutions, request))
+        return
+    records = [_record(*pair) for pair in zip(channels, solutions, strict=True)]
+    variables = _header(solutions, request) | {name: records[0][name] for name in _SHARED}
+    variables["versions"] = ", ".join(f"{name} {number}" for name, number in versions().items())
+    variables |= {name: _stacked(name, [r[name] for r in records]) for name in records[0] if name in _AXES}
+    variables = {name: np.nan if value is None else value for name, value in variables.items()}
+    with atomic_path(path) as scratch, scratch.open("wb") as file:
+        if path.suffix.lower() == ".npz":
+            np.savez(file, **variables)
+        else:
+            from scipy.io import savemat
+
+            savemat(file, {name: _for_matlab(value) for name, value in variables.items()})
+
+
+def results_json(channels: Sequence[Channel], solutions: Sequence[Solution], request: Request) -> str:
+    """Strict JSON, with one object for each channel under "results"."""
+    records = (_record(*pair) for pair in zip(channels, solutions, strict=True))
+    results = [{name: _for_json(value) for name, value in record.items()} for record in records]
+    return json_text.dumps(_header(solutions, request) | {"versions": versions(), "results": results})
+
+
+def mean_rate(solutions: Sequence[Solution]) -> float | None:
+    """Of the solves that are not flagged; None if there is none."""
+    rates = [solution.rate for solution in solutions if solution.ok]
+    return float(np.mean(rates)) if rates else None
+
+
+def check_version(variables: Variables) -> bool:
+    """True for a result file of ours. One from a later release is refused."""
+    ours = str(variables.get("format", "")) == FORMAT
+    stored = variables.get("format_version", np.zeros(0))
+    version = stored.real.item() if tree.is_numeric(stored) and stored.size == 1 else 0
+    if version > FORMAT_VERSION and (ours or "format" not in variables):
+        raise InputError(
+            f"it has format version {version:g}, and this release reads up to {FORMAT_VERSION}. "
+            "Upgrade crs_py."
+        )
+    return ours
+
+
+def split_results(variables: Variables) -> list[dict[str, Array]] | None:
+    """The variables of each channel in a result file of ours, without padding; None for any other file.
+
+    H, G and P have two axes; user_rates, common_split, relays (from 1) and trace one; the rest none.
+    """
+    if not check_version(variables):
+        return None
+    count = variables.get("results.rate", variables.get("rate", np.zeros(0))).size
+    if not count:
+        raise InputError("it is marked as a result file, but holds no rate.")
+    records: list[dict[str, Array]] = [{} for _ in range(count)]
+    for name in (*_AXES, *_SHARED):
+        value = variables.get(f"results.{name}", variables.get(name))
+        if value is not None:
+            with located(name):
+                for record, part in zip(records, _split(name, value, count), strict=True):
+                    record[name] = (
+                        part[~np.isnan(part)] if name in _UNEVEN and tree.is_numeric(part) else part
+                    )
+    return records
+
+
+def _split(name: str, value: Array, count: int) -> list[Array]:
+    if tree.is_cell(value) and value.size == count:
+        parts = tree.entries(value)
+    elif count == 1 or (name in _SHARED and value.size == 1):
+        parts = [value] * count
+    elif value.shape[-1:] == (count,) and not tree.is_cell(value):
+        parts = [value[..., index] for index in range(count)]
+    elif not value.size:
+        parts = [np.zeros(0)] * count
+    else:
+        raise InputError(f"it does not have one entry for each of the {count} rates.")
+    axes = _AXES.get(name, 0)
+    return [p.ravel() if axes == 1 else p.reshape(()) if axes == 0 and p.size == 1 else p for p in parts]
+
+
+def _header(solutions: Sequence[Solution], request: Request) -> dict[str, Any]:
+    """An option that is None was left at the method's default."""
+    return {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "realizations": len(solutions),
+        "flagged": sum(not solution.ok for solution in solutions),
+        "mean_rate": mean_rate(solutions),
+        "protocol": request.relays if isinstance(request.relays, str) else "given",
+        **request.options._asdict(),
+    }
+
+
+def _record(channel: Channel, solution: Solution) -> dict[str, Any]:
+    return {
+        "rate": solution.rate,
+        "theta": solution.theta,
+        "relays": np.array(solution.relays, dtype=int) + 1,
+        "ok": solution.ok,
+        "status": solution.status,
+        "message": solution.message,
+        "user_rates": solution.user_rates,
+        "common_split": solution.common_split,
+        "P": np.asarray(solution.precoders, dtype=complex),
+        "trace": solution.trace,
+        "iterations": int(solution.iterations),
+        "kkt_residual": solution.kkt_residual,
+        **{name: getattr(solution, name) for name in _SHARED},
+        "H": channel.H,
+        **({} if channel.G is None else {"G": channel.G}),
+    }
+
+
+def _stacked(name: str, values: list[Any]) -> Array:
+    """Channels run along a new last axis, which a single channel does not get."""
+    values = [np.nan if value is None else value for value in values]
+    if len(values) == 1:
+        return np.asarray(values[0])
+    if name not in _UNEVEN:
+        return np.moveaxis(np.array(values), 0, -1)
+    padded = np.full((max(map(len, values)), len(values)), np.nan)
+    for column, value in enumerate(values):
+        padded[: len(value), column] = value
+    return padded
+
+
+def _for_matlab(value: Any) -> Any:
+    """MATLAB rounds whatever it computes with an integer, so every number is a double."""
+    array = np.asarray(value)
+    if array.dtype.kind == "U":
+        return array.astype(object) if array.ndim else str(array)
+    return array.astype(float) if array.dtype.kind in "iuO" else array
+
+
+def _for_json(value: Any) -> Any:
+    if isinstance(value, np.ndarray) and np.iscomplexobj(value):
+        return json_text.encode_complex(value)
+    if isinstance(value, np.ndarray):
+        return [_for_json(item) for item in value.tolist()]
+    return None if isinstance(value, float) and not np.isfinite(value) else value

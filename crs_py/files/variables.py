@@ -1,0 +1,139 @@
+"""The one reader: the variables of a file in any format, told by its content and not by its name."""
+
+import io
+import os
+import re
+import stat
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from crs_py.files.formats import hdf5, json_values, mat5, numpy_files, octave_text, table, tree
+from crs_py.files.formats.decoding import decode
+from crs_py.files.formats.table import TableOptions
+from crs_py.files.formats.tree import Array, Damaged, ShapeCheck, Skipped, Value
+from crs_py.files.wording import located, printable
+from crs_py.model.errors import InputError
+
+UNNAMED = "array"  # the one variable of a .npy file, a text table or a bare JSON list
+MAX_TEXT_BYTES = 500_000_000
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_FOREIGN = {
+    b"\x1f\x8b": "it is compressed with gzip. Unpack it first.",
+    b"\xd0\xcf\x11\xe0": "it is an Excel workbook or another Office file. Save it as CSV.",
+    **{bytes([0x80, n]): "it is a pickle, which is never loaded. Use np.savez." for n in range(2, 6)},
+    b"version https://git-lfs": "it is a Git LFS pointer, not the data. Run `git lfs pull`.",
+}
+
+
+class Variables(dict[str, Array]):
+    """Arrays by name, with axes in the order in which the program that saved them shows them.
+
+    Numbers are float64 or complex128. Text is a str array with no axes. A cell is an object array of such
+    arrays. A field of a struct has a dotted name, `s.H`; for a struct array or a cell of structs it is a cell
+    with one entry for each struct.
+
+    Attributes:
+        format: The format's name, for messages.
+        skipped: What was not read, and why.
+        notes: What the reader left out or interpreted.
+    """
+
+    def __init__(self, format: str, values: dict[str, Value], notes: list[str]) -> None:
+        self.format, self.notes = format, notes
+        self.skipped: dict[str, Skipped] = {}
+        for name, leaf in _leaves(values).items():
+            if isinstance(leaf, Skipped):
+                self.skipped[printable(name[1:], 200)] = leaf
+            else:
+                self[printable(name[1:], 200)] = leaf
+
+
+def read_variables(
+    path: str | os.PathLike[str], *, text: TableOptions | None = None, check: ShapeCheck | None = None
+) -> Variables:
+    """Read a .mat, Octave, HDF5, .npy, .npz, JSON or text file.
+
+    Args:
+        path: The file.
+        text: How to read a text table.
+        check: Sees the shape of each array at the top level before it is loaded. Where it raises
+            InputError, the array is skipped.
+    """
+    path, notes = Path(path), list[str]()
+    with located(path), np.errstate(all="ignore"):
+        try:
+            with path.open("rb") as file:
+                regular = stat.S_ISREG(os.fstat(file.fileno()).st_mode)
+                source = file if regular else io.BytesIO(_all_of(file))  # a pipe can be read only once
+                format, value = _read(source, check, text or TableOptions(), notes)
+            return Variables(format, value if isinstance(value, dict) else {UNNAMED: value}, notes)
+        except Damaged as error:
+            raise InputError(f"it is cut off or damaged ({printable(str(error), 200)}).") from None
+        except RecursionError:
+            raise InputError("its cells or structs are nested too deeply.") from None
+        except MemoryError:
+            raise InputError("it does not fit in this computer's memory. Work in parts.") from None
+        except OSError as error:
+            cause = "it is a folder" if os.path.isdir(path) else error.strerror or error  # noqa: PTH112
+            raise InputError(f"cannot read it: {cause}.") from None
+
+
+def _read(
+    file: BinaryIO, check: ShapeCheck | None, text: TableOptions, notes: list[str]
+) -> tuple[str, Value]:
+    head = file.read(520)
+    file.seek(0)
+    if head.startswith(_HDF5) or head[512:] == _HDF5:
+        return "MAT v7.3" if head.startswith(b"MATLAB") else "HDF5", hdf5.read(file, check)
+    if head[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
+        return "MAT", mat5.read(file, check)
+    if re.match(rb"MATLAB \d\.\d MAT-file", head):
+        raise Damaged("its header is not complete")
+    if head.startswith(b"\x93NUMPY"):
+        return "NumPy", numpy_files.read_npy(file, check)
+    if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return "NumPy", numpy_files.read_npz(file, check)
+    for signature, refusal in _FOREIGN.items():
+        if head.startswith(signature):
+            raise InputError(refusal)
+    if file.seek(0, os.SEEK_END) > MAX_TEXT_BYTES:
+        raise _too_long()
+    file.seek(0)
+    content = decode(file.read())
+    if not content.strip():
+        raise InputError("the file is empty.")
+    if octave_text.START.search(content, 0, 10_000):
+        return "Octave text", octave_text.read(content, check)
+    if re.match(r"\s*(\{|\[\s*[\[{])", content):
+        return "JSON", json_values.read(content)
+    return "text", table.read(content, text, notes)
+
+
+def _all_of(stream: BinaryIO) -> bytes:
+    data = stream.read(MAX_TEXT_BYTES + 1)
+    if len(data) > MAX_TEXT_BYTES:
+        raise _too_long()
+    return data
+
+
+def _too_long() -> InputError:
+    return InputError(f"text and pipes are read up to {MAX_TEXT_BYTES:,} bytes. Save it as .mat or .npz.")
+
+
+def _leaves(value: Value) -> dict[str, Array | Skipped]:
+    """What `value` holds, by the fields that lead there: '' for itself, '.a.b' inside structs."""
+    if isinstance(value, dict):
+        return {f".{key}{rest}": leaf for key, item in value.items() for rest, leaf in _leaves(item).items()}
+    if isinstance(value, Skipped) or not tree.is_cell(value) or not value.size:
+        return {"": value}
+    parts = [_leaves(item) for item in tree.entries(value)]
+    if len(parts) == 1 and "" not in parts[0]:
+        return parts[0]
+    leaves: dict[str, Array | Skipped] = {}
+    for name in dict.fromkeys(name for part in parts for name in part):
+        items = [part.get(name, np.zeros((0, 0))) for part in parts]
+        skipped = next((item for item in items if isinstance(item, Skipped)), None)
+        leaves[name] = skipped or tree.cell(items, value.shape)
+    return leaves
