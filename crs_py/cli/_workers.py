@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 from functools import wraps
 
-from crs_py.experiments.workers import Workers, WorkersLost
+from crs_py.experiments.sweeps.workers import Workers, WorkersLost
 
 Command = Callable[[argparse.Namespace], int]
 
@@ -37,7 +37,11 @@ def fails_without_workers(run: Command) -> Command:
         try:
             return run(args)
         except WorkersLost as error:
-            print(f"crs {args.command}: {error}", file=sys.stderr)
+            note(f"crs {args.command}: {error}")
             return 1
 
     return guarded
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr)

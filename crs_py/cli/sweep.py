@@ -1,14 +1,13 @@
 """`crs sweep`: a resumable Monte Carlo run."""
 
 import argparse
-import sys
 from pathlib import Path
 
-from crs_py.cli._workers import add_worker_flags, chosen_workers, fails_without_workers
-from crs_py.experiments.reports import means_text
-from crs_py.experiments.runner import complete, write_reports
-from crs_py.experiments.spec_reader import read_spec
-from crs_py.experiments.store import MANIFEST, REPORTS, RESULTS, open_store
+from crs_py.cli._workers import add_worker_flags, chosen_workers, fails_without_workers, note
+from crs_py.experiments.sweeps.reports import means_text
+from crs_py.experiments.sweeps.runner import complete, write_reports
+from crs_py.experiments.sweeps.spec_reader import read_spec
+from crs_py.experiments.sweeps.store import MANIFEST, REPORTS, RESULTS, open_store
 
 _EXAMPLE = """the smallest spec:
   realizations = 100
@@ -35,19 +34,15 @@ def run(args: argparse.Namespace) -> int:
     spec, workers = read_spec(args.spec), chosen_workers(args)
     with open_store(args.out, spec) as store:
         if store.rows > spec.solves:
-            _note(f"{RESULTS} keeps its {store.rows} rows; the means use the first {spec.solves}.")
+            note(f"{RESULTS} keeps its {store.rows} rows; the means use the first {spec.solves}.")
         elif store.rows:
-            _note(f"{store.rows} of {spec.solves} solves are already in {args.out}.")
+            note(f"{store.rows} of {spec.solves} solves are already in {args.out}.")
         table = complete(store, workers)
         write_reports(args.out, table, store)
         if len(store.runs) > 1:
-            _note(f"The rows come from more than one set of versions; {MANIFEST} says which.")
+            note(f"The rows come from more than one set of versions; {MANIFEST} says which.")
     print(means_text(table))
-    _note(f"In {args.out}: {', '.join((RESULTS, *REPORTS))}")
+    note(f"In {args.out}: {', '.join((RESULTS, *REPORTS))}")
     if failures := int(table.failures.sum()):
-        _note(f"{failures} of {spec.solves} solves were flagged and are in no mean: see status in {RESULTS}.")
+        note(f"{failures} of {spec.solves} solves were flagged and are in no mean: see status in {RESULTS}.")
     return 1 if failures else 0
-
-
-def _note(text: str) -> None:
-    print(text, file=sys.stderr)

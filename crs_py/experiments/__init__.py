@@ -1,5 +1,5 @@
-"""Monte Carlo sweeps, and in `paper` the figures and claims of the paper."""
+"""Monte Carlo sweeps, and the paper's figures and claims, which are computed by sweeps."""
 
-from crs_py.experiments.runner import sweep, sweep_means
+from crs_py.experiments.sweeps.runner import sweep
 
-__all__ = ["sweep", "sweep_means"]
+__all__ = ["sweep"]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crs_py.experiments.table import estimate
+from crs_py.experiments.sweeps.table import estimate
 from crs_py.files import plots
 from crs_py.model.arrays import FloatArray
 
@@ -38,7 +38,8 @@ class Panel(NamedTuple):
     x_label: str
     y_label: str
     series: Sequence[Series]
-    settings: dict[str, Any] | None = None  # keywords of `Axes.set`. Default: the y axis starts at 0
+    # Keywords of `Axes.set`, and `linear_within` for a y axis that is logarithmic on both sides of that.
+    settings: dict[str, Any] | None = None  # default: the y axis starts at 0
     flagged: int = 0  # solves that are in no mean
 
 
@@ -91,7 +92,13 @@ def _draw_panel(axes: "Axes", panel: Panel) -> None:
             axes.fill_between(x, low, high, color=look["color"], alpha=0.12, linewidth=0)
     note = f"\n({panel.flagged} flagged solves left out)" if panel.flagged else ""
     axes.set(title=panel.title, xlabel=panel.x_label + note, ylabel=panel.y_label)
-    axes.set(**({"ylim": (0, None)} if panel.settings is None else panel.settings))
-    places = np.unique(np.concatenate([series.line.x for series in panel.series]))
+    settings = {"ylim": (0, None)} if panel.settings is None else dict(panel.settings)
+    if threshold := settings.pop("linear_within", None):
+        axes.set_yscale("symlog", linthresh=threshold)
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.autoscale()
+    axes.set(**settings)
+    joined = [series.line.x for series in panel.series if series.look["linestyle"] != "none"]
+    places = np.unique(np.concatenate(joined))
     if len(places) <= _MAX_TICKS and np.diff(places).min(initial=np.inf) >= np.ptp(places) / _MAX_TICKS:
         axes.set_xticks(places, [f"{place:g}" for place in places])

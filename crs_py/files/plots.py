@@ -83,7 +83,11 @@ _STYLE = {
 
 def look(scheme: str = "crs", method: str = "sca", relays: object = "best") -> dict[str, Any]:
     """Keywords for `Axes.plot`: a look for each scheme, and for each relay protocol and method of CRS."""
-    return own_look(*_LOOKS[look_name(scheme, method, relays)])
+    return named_look(look_name(scheme, method, relays))
+
+
+def named_look(name: str) -> dict[str, Any]:
+    return own_look(*_LOOKS[name])
 
 
 def look_name(scheme: str, method: str, relays: object) -> str:

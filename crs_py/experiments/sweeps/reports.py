@@ -3,30 +3,26 @@
 import csv
 import io
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from crs_py.experiments.store import FORMAT_VERSION, KEY_COLUMNS, number_cell, point_cells, text_cell
-from crs_py.experiments.table import CONFIDENCE, Table, estimate
+from crs_py.experiments.sweeps.store import FORMAT_VERSION, KEY_COLUMNS, number_cell, point_cells, text_cell
+from crs_py.experiments.sweeps.table import CONFIDENCE, Table, estimate
 from crs_py.files.atomic import atomic_path, write_text
-from crs_py.model.arrays import FloatArray
 
 MEAN_COLUMNS = (*KEY_COLUMNS[1:], "mean_rate", "low", "high", "solved", "failures")
 
 
-def mean_row(place: Sequence[object], rates: FloatArray) -> dict[str, Any]:
-    failures = int(np.isnan(rates).sum())
-    values = (*place, *map(float, estimate(rates)), len(rates) - failures, failures)
-    return dict(zip(MEAN_COLUMNS, values, strict=True))
-
-
 def mean_rows(table: Table) -> Iterator[dict[str, Any]]:
     """One for each point and curve."""
-    for point, curve in np.ndindex(table.rate.shape[:2]):
-        yield mean_row(point_cells(table.spec, point, curve), table.rate[point, curve])
+    means, failures = estimate(table.rate), table.failures
+    for place in np.ndindex(failures.shape):
+        failed = int(failures[place])
+        numbers = (*(float(part[place]) for part in means), table.spec.realizations - failed, failed)
+        yield dict(zip(MEAN_COLUMNS, (*point_cells(table.spec, *place), *numbers), strict=True))
 
 
 def means_text(table: Table) -> str:

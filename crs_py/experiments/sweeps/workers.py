@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 from crs_py._version import __version__
 from crs_py.batch import solve_or_flag
-from crs_py.experiments.spec import Task
-from crs_py.experiments.store import Outcome
+from crs_py.experiments.sweeps.spec import Task
+from crs_py.experiments.sweeps.store import Outcome
 from crs_py.model.channel import Channel
 from crs_py.model.errors import InputError, check_integer
 from crs_py.two_stage import Request, check_options

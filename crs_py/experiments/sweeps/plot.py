@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from crs_py.experiments.drawing import Chart, Panel, Series, draw, mean_line
-from crs_py.experiments.spec import Curve
-from crs_py.experiments.table import CONFIDENCE, Table
+from crs_py.experiments.sweeps.spec import Curve
+from crs_py.experiments.sweeps.table import CONFIDENCE, Table
 from crs_py.files import plots
 
 AXIS_LABELS = {

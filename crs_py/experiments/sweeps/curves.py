@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from crs_py.experiments.spec import Curve
+from crs_py.experiments.sweeps.spec import Curve
 from crs_py.files import plots
 from crs_py.model.channel import Channel
 from crs_py.model.errors import InputError, check_integer

@@ -10,14 +10,13 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from crs_py.experiments import reports
-from crs_py.experiments.spec import Spec
-from crs_py.experiments.spec_reader import read_spec
-from crs_py.experiments.store import COLUMNS, REPORTS, Outcome, Store, open_store, point_cells
-from crs_py.experiments.sweep_plot import plot_sweep
-from crs_py.experiments.table import Table, tabulate
-from crs_py.experiments.workers import Workers, solve_tasks
-from crs_py.model.errors import InputError
+from crs_py.experiments.sweeps import reports
+from crs_py.experiments.sweeps.plot import plot_sweep
+from crs_py.experiments.sweeps.spec import Spec
+from crs_py.experiments.sweeps.spec_reader import read_spec
+from crs_py.experiments.sweeps.store import COLUMNS, REPORTS, Outcome, Store, open_store, point_cells
+from crs_py.experiments.sweeps.table import Table, tabulate
+from crs_py.experiments.sweeps.workers import Workers, solve_tasks
 
 if TYPE_CHECKING:
     import pandas
@@ -56,19 +55,6 @@ def sweep(
         message = f"{failures} of {checked.solves} solves were flagged: see the columns status and message."
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     return frame
-
-
-def sweep_means(frame: "pandas.DataFrame") -> "pandas.DataFrame":
-    """From the frame of `sweep`, or some of its rows: the columns of means.csv for each point and curve."""
-    import pandas
-
-    keys = list(reports.MEAN_COLUMNS[:5])
-    if not (isinstance(frame, pandas.DataFrame) and {*keys, "rate"} <= set(frame.columns)):
-        raise InputError(f"Expected the frame that sweep returns, with rate, {', '.join(keys)}.")
-    rows = [
-        reports.mean_row(key, rates.to_numpy(float)) for key, rates in frame.groupby(keys, sort=False)["rate"]
-    ]
-    return pandas.DataFrame(rows, columns=reports.MEAN_COLUMNS)
 
 
 def complete(store: Store, workers: Workers, name: str | None = None) -> Table:

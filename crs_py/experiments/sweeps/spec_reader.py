@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from crs_py.experiments.curves import check_keys, read_curves
-from crs_py.experiments.spec import READINGS, Fading, Given, Spec
+from crs_py.experiments.sweeps.curves import check_keys, read_curves
+from crs_py.experiments.sweeps.spec import READINGS, Fading, Given, Spec
 from crs_py.model.channel import MAX_ANTENNAS, MAX_USERS, Channel
 from crs_py.model.errors import InputError, check_choice, check_integer, check_real
 from crs_py.model.problem import MAX_DECIBELS

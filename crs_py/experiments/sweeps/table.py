@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crs_py.experiments.spec import Spec
-from crs_py.experiments.store import Outcome
+from crs_py.experiments.sweeps.spec import Spec
+from crs_py.experiments.sweeps.store import Outcome
 from crs_py.model.arrays import FloatArray
 
 CONFIDENCE = 0.95

@@ -9,7 +9,7 @@ from math import nan
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from crs_py.experiments.spec import Given, Spec
+from crs_py.experiments.sweeps.spec import Given, Spec
 from crs_py.files.atomic import write_text
 from crs_py.files.json_text import dumps
 from crs_py.files.versions import versions
@@ -182,9 +182,9 @@ def open_store(folder: Path, spec: Spec) -> Iterator[Store]:
     """The operating system frees the lock when the process ends, however it ends."""
     from filelock import FileLock, Timeout
 
+    make_folder(folder)
     lock = FileLock(folder / ".lock")
     try:
-        folder.mkdir(parents=True, exist_ok=True)
         with lock.acquire(timeout=0):
             yield Store(folder, spec)
     except Timeout:
@@ -194,8 +194,19 @@ def open_store(folder: Path, spec: Spec) -> Iterator[Store]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        cause = "it is a file" if folder.is_file() else error.strerror or error
-        raise InputError(f"Cannot keep results in {folder}: {cause}.") from None
+        raise _refusal(folder, error) from None
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise _refusal(folder, error) from None
+
+
+def _refusal(folder: Path, error: OSError) -> InputError:
+    cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror or error
+    return InputError(f"Cannot keep results in {folder}: {cause}.")
 
 
 def point_cells(spec: Spec, point: int, curve: int) -> tuple[int, int, float, float, str]:

@@ -1,0 +1,67 @@
+"""`crs figures`: the paper's figures, redrawn from stored means or computed anew."""
+
+import argparse
+from pathlib import Path
+
+from crs_py.cli._workers import add_worker_flags, chosen_workers, fails_without_workers, note
+from crs_py.experiments.figures import catalogue
+from crs_py.experiments.figures.catalogue import FIGURES
+from crs_py.experiments.figures.plotted import Figure, stored
+from crs_py.experiments.paper_runs import METHODS, PAPER_REALIZATIONS, QUICK_REALIZATIONS, Runs, Setting
+from crs_py.experiments.sweeps.spec import READINGS
+from crs_py.experiments.sweeps.store import make_folder
+from crs_py.model.errors import InputError, check_choice, check_real
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    parser.epilog = (
+        "figures:\n"
+        + "".join(f"  {name:22}{figure.summary}\n" for name, figure in FIGURES.items())
+        + "\nWithout options the stored means are redrawn. Each option that changes the numbers computes them,"
+        + "\nand goes on where an earlier run in the same folder stopped."
+    )
+    add = parser.add_argument
+    add("names", nargs="*", metavar="FIGURE", help="which to draw (default: all)")
+    add("--out", type=Path, default=Path("figures"), metavar="DIR", help="the folder (default: figures)")
+    add("--recompute", action="store_true", help=f"solve all {PAPER_REALIZATIONS} realizations anew")
+    add("--quick", action="store_true", help=f"solve only {QUICK_REALIZATIONS} realizations")
+    add("--method", choices=METHODS, default="paper", help="paper: SCA and WMMSE on Clarabel (default)")
+    add("--reading", choices=READINGS, default="variance", help="of the stated sigma^2 (default: variance)")
+    add("--link-gain", type=float, metavar="A", help="relay links of this fixed amplitude, without fading")
+    add_worker_flags(parser)
+
+
+@fails_without_workers
+def run(args: argparse.Namespace) -> int:
+    if args.link_gain is not None:
+        check_real("--link-gain", args.link_gain, 0, 1e30)
+    realizations = QUICK_REALIZATIONS if args.quick else PAPER_REALIZATIONS
+    setting = Setting(args.reading, args.link_gain, args.method, realizations)
+    figures, runs = _chosen(args.names, setting), Runs(setting, args.out, chosen_workers(args))
+    computing = args.recompute or setting != Setting()
+    make_folder(args.out)
+    if not computing:
+        note("Redrawing the stored means. --recompute solves them anew.")
+    flagged = False
+    for figure in figures:
+        plotted = catalogue.measure(figure, runs) if computing else stored(figure.name)
+        print(*catalogue.write(figure, plotted, args.out), flush=True)
+        catalogue.copy_specs(figure, args.out)
+        if count := sum(panel.flagged for panel in plotted.panels):
+            note(f"{figure.name}: {count} flagged solves are left out.")
+            flagged = True
+    return 1 if flagged and computing else 0
+
+
+def _chosen(names: list[str], setting: Setting) -> list[Figure]:
+    figures = []
+    for name in dict.fromkeys(names) or FIGURES:
+        figure = FIGURES[check_choice("A figure", name, FIGURES)]
+        if setting.method == "paper" or figure.with_direct != "skipped":
+            figures.append(figure)
+        elif names:
+            raise InputError(f"{name} compares the paper's algorithms, and cannot go with --method direct.")
+        else:
+            note(f"Skipping {name}, which compares the paper's algorithms.")
+    return figures

@@ -1,0 +1,71 @@
+"""All figures by name: measuring one, and writing its files."""
+
+from pathlib import Path
+from string import ascii_lowercase
+from textwrap import fill
+
+from crs_py.experiments.drawing import Chart, Panel, Series, draw
+from crs_py.experiments.figures import convergence, rates, selection
+from crs_py.experiments.figures.plotted import Figure, Plotted, encode
+from crs_py.experiments.paper_runs import Runs, spec_path
+from crs_py.files.atomic import write_text
+from crs_py.files.json_text import dumps
+
+FIGURES = {
+    figure.name: figure
+    for figure in (
+        rates.RATE_VS_SNR,
+        rates.RATE_VS_USERS,
+        rates.RATE_VS_RELAY_POWER,
+        convergence.BY_CHANNEL,
+        convergence.BY_START,
+        rates.THETA_VS_SNR,
+        rates.SCA_MINUS_WMMSE,
+        rates.NOMA,
+        selection.NOISE,
+        selection.TIMERS,
+    )
+}
+_PANEL_INCHES = {1: 2.4, 2: 2.0, 3: 2.0}  # by the number of panels
+_HEADING_LETTERS = 52
+
+
+def measure(figure: Figure, runs: Runs) -> Plotted:
+    if figure.with_direct == "paper":
+        runs = runs.by_method("paper")
+    return Plotted(runs.setting, figure.measure(runs))
+
+
+def write(figure: Figure, plotted: Plotted, folder: Path) -> list[Path]:
+    """The pictures, one column wide, and their numbers. The main figure also comes as wide as a page."""
+    chart = _chart(figure, plotted)
+    charts = {figure.name: chart}
+    if figure is rates.RATE_VS_SNR:
+        charts[f"{figure.name}-wide"] = chart._replace(columns=3, panel_inches=2.4)
+    written = []
+    for name, each in charts.items():
+        paths = [folder / f"{name}.{suffix}" for suffix in ("png", "pdf")]
+        draw(each, *paths)
+        written += paths
+    write_text(folder / f"{figure.name}.json", dumps(encode(plotted)))
+    return written
+
+
+def copy_specs(figure: Figure, folder: Path) -> None:
+    """A copy that is already there may hold the user's changes, and stays."""
+    for path in map(spec_path, figure.specs):
+        if not (folder / path.name).exists():
+            write_text(folder / path.name, path.read_text(encoding="utf-8"))
+
+
+def _chart(figure: Figure, plotted: Plotted) -> Chart:
+    """A heading names every departure from the paper, so that the picture cannot pass for the default."""
+    panels = []
+    for letter, (title, curves, flagged), axis in zip(
+        ascii_lowercase, plotted.panels, figure.y_axes, strict=False
+    ):
+        series = [Series(label, line, figure.look(name)) for name, label, line in curves]
+        title = f"({letter})  {title}" if len(plotted.panels) > 1 else title
+        panels.append(Panel(title, figure.x_label, axis.label, series, axis.settings, flagged))
+    heading = fill(", ".join(plotted.setting.departures).capitalize(), _HEADING_LETTERS)
+    return Chart(panels, 1, heading, _PANEL_INCHES[len(panels)])

@@ -1,0 +1,84 @@
+"""The two panels of the paper's convergence figure, each at both SNRs. They show the first channels drawn."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from crs_py.batch import solve_or_flag
+from crs_py.experiments.drawing import Line
+from crs_py.experiments.figures.plotted import Axis, Figure, PlottedCurve, PlottedPanel
+from crs_py.experiments.paper_runs import Runs, paper_spec
+from crs_py.experiments.sweeps.spec import Curve, Spec
+from crs_py.files import plots
+from crs_py.two_stage import check_options
+
+_CHANNELS = 3
+_STARTS = {"mrt-svd": "MRT-SVD", "zf-svd": "ZF-SVD", "zf-e": "ZF-$e$"}
+_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)))
+_PAPER_THETA = 0.8
+_AXES = [Axis("Objective $t$ (bit/s/Hz)", {})] * 2
+
+Trace = tuple[int, Curve, str, str]  # realization, curve, name, label
+
+
+def is_paper_start(curve: Curve) -> bool:
+    return bool(curve.options["start"] == "mrt-svd" and _has_paper_theta(curve))
+
+
+def _has_paper_theta(curve: Curve) -> bool:
+    return bool(curve.options.get("first_theta", _PAPER_THETA) == _PAPER_THETA)
+
+
+def _by_channel(spec: Spec) -> Iterator[Trace]:
+    for curve in filter(is_paper_start, spec.curves):
+        scheme, method, _ = curve.kind
+        for index in range(_CHANNELS):
+            yield (
+                index,
+                curve,
+                f"{scheme} {index} hollow",
+                f"{plots.label(scheme, method)}, channel {index + 1}",
+            )
+
+
+def _by_start(spec: Spec) -> Iterator[Trace]:
+    for curve in spec.curves:
+        (scheme, method, _), start = curve.kind, curve.options["start"]
+        name = f"{scheme} {list(_STARTS).index(start)} {'hollow' if _has_paper_theta(curve) else 'filled'}"
+        if scheme == "crs":
+            yield 0, curve, name, f"CRS, {_STARTS[start]}, θ₀ = {curve.options['first_theta']}"
+        else:
+            yield 0, curve, name, f"{plots.label(scheme, method)}, {_STARTS[start]}"
+
+
+def _traces(choose: Callable[[Spec], Iterator[Trace]]) -> Callable[[Runs], list[PlottedPanel]]:
+    def measure(runs: Runs) -> list[PlottedPanel]:
+        spec, panels = paper_spec("convergence", runs.setting), []
+        for point in spec.points:
+            curves, flagged = [], 0
+            for realization, curve, name, label in choose(spec):
+                channel, arguments = spec.task(realization, point, curve)
+                solution = solve_or_flag(channel, check_options(**arguments))
+                flagged += not solution.ok
+                trace = solution.trace if solution.ok else np.array([np.nan])
+                curves.append(PlottedCurve(name, label, Line(np.arange(1.0, len(trace) + 1), trace)))
+            panels.append(PlottedPanel(f"SNR = {point.snr_db:g} dB", curves, flagged))
+        return panels
+
+    return measure
+
+
+def _look(name: str) -> dict[str, Any]:
+    """The scheme's colour and marker. Dashes tell the channel or the start, and filling tells theta."""
+    scheme, dashes, filling = name.split()
+    look = plots.look(scheme) | {"linestyle": _DASHES[int(dashes)], "markersize": 3.2}
+    return look | {"markerfacecolor": look["color"]} if filling == "filled" else look
+
+
+def _figure(name: str, summary: str, choose: Callable[[Spec], Iterator[Trace]]) -> Figure:
+    return Figure(name, summary, ["convergence"], _traces(choose), "Iteration", _AXES, _look, "paper")
+
+
+BY_CHANNEL = _figure("convergence-channels", "convergence on three channels", _by_channel)
+BY_START = _figure("convergence-starts", "convergence from every start, on one channel", _by_start)

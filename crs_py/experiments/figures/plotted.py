@@ -1,0 +1,97 @@
+"""The numbers that a figure plots, and their JSON form."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crs_py.experiments.drawing import Line
+from crs_py.experiments.paper_runs import Runs, Setting
+from crs_py.files import plots
+from crs_py.files.versions import versions
+from crs_py.model.arrays import FloatArray
+from crs_py.verify.golden import FORMAT_VERSION, read_versioned
+
+_DIGITS = 7
+
+
+class PlottedCurve(NamedTuple):
+    name: str  # decides its look
+    label: str
+    line: Line
+
+
+class PlottedPanel(NamedTuple):
+    title: str
+    curves: Sequence[PlottedCurve]
+    flagged: int = 0
+
+
+class Plotted(NamedTuple):
+    setting: Setting
+    panels: Sequence[PlottedPanel]
+
+
+class Axis(NamedTuple):
+    """A panel's vertical axis."""
+
+    label: str
+    settings: dict[str, Any] | None = None  # as for a Panel
+
+
+class Figure(NamedTuple):
+    """How one figure is measured and how it looks."""
+
+    name: str
+    summary: str
+    specs: Sequence[str]
+    measure: Callable[[Runs], list[PlottedPanel]]
+    x_label: str
+    y_axes: Sequence[Axis]  # one for each panel
+    look: Callable[[str], dict[str, Any]] = plots.named_look
+    # Under the direct method: "direct", "paper" (it shows the paper's algorithms, cheaply) or "skipped".
+    with_direct: str = "direct"
+
+
+def encode(plotted: Plotted) -> dict[str, Any]:
+    """Lists of records, which MATLAB's jsondecode turns into struct arrays. A missing mean is null."""
+    panels = [
+        {
+            "title": title,
+            "flagged": flagged,
+            "curves": [
+                {"name": name, "label": label, **{key: _listed(v) for key, v in line._asdict().items()}}
+                for name, label, line in curves
+            ],
+        }
+        for title, curves, flagged in plotted.panels
+    ]
+    return {
+        "format_version": FORMAT_VERSION,
+        "setting": plotted.setting._asdict(),
+        "versions": versions(),
+        "panels": panels,
+    }
+
+
+def decode(record: Mapping[str, Any]) -> Plotted:
+    panels = [
+        PlottedPanel(panel["title"], [_curve(curve) for curve in panel["curves"]], panel["flagged"])
+        for panel in record["panels"]
+    ]
+    return Plotted(Setting(**record["setting"]), panels)
+
+
+def stored(name: str) -> Plotted:
+    return decode(read_versioned(f"figures/means/{name}.json"))
+
+
+def _listed(values: FloatArray | None) -> list[float | None] | None:
+    if values is None:
+        return None
+    return [None if np.isnan(value) else float(f"{value:.{_DIGITS}g}") for value in values]
+
+
+def _curve(record: Mapping[str, Any]) -> PlottedCurve:
+    parts: list[Any] = [None if record[key] is None else np.array(record[key], float) for key in Line._fields]
+    return PlottedCurve(record["name"], record["label"], Line(*parts))

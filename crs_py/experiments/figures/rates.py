@@ -1,0 +1,92 @@
+"""The figures that show the means of a sweep."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from crs_py.experiments.drawing import Line, mean_line
+from crs_py.experiments.figures.plotted import Axis, Figure, PlottedCurve, PlottedPanel
+from crs_py.experiments.paper_runs import SNR_PANELS, Runs, curve_name
+from crs_py.experiments.sweeps.plot import AXIS_LABELS
+from crs_py.experiments.sweeps.spec import Curve, Fading, Spec
+from crs_py.files import plots
+
+_RATE = Axis(plots.RATE_AXIS)
+_THETA = Axis(r"Direct share of time $\theta$", {"ylim": (0, 1.04)})
+_DIFFERENCE = Axis("SCA minus WMMSE (bit/s/Hz)", {"linear_within": 0.01})
+_SCATTER_DB = 3.0  # the channels of one SNR stand side by side over this width
+
+
+def panel_title(spec: Spec) -> str:
+    """What stays fixed in a sweep. The variances are the stated ones, under either reading."""
+    facts = [f"$N_t$ = {spec.antennas[0]}"]
+    if len(spec.users) == 1 and isinstance(spec.source, Fading):
+        facts.append(r"$\sigma_k^2$ = " + ", ".join(f"{v:g}" for v in spec.source.variances[spec.users[0]]))
+    if len(spec.snr_db) == 1:
+        facts.append(f"SNR = {spec.snr_db[0]:g} dB")
+    return ";  ".join(facts)
+
+
+def _means(
+    specs: Sequence[str], measure: str = "rate", shown: Callable[[Curve], bool] = lambda _: True
+) -> Callable[[Runs], list[PlottedPanel]]:
+    def panel(runs: Runs, name: str) -> PlottedPanel:
+        spec = runs.table(name).spec
+        samples = {c.label: runs.samples(name, curve_name(c), measure) for c in spec.curves if shown(c)}
+        curves = [
+            PlottedCurve(curve_name(c), c.label, mean_line(runs.axis(name), samples[c.label]))
+            for c in filter(shown, spec.curves)
+        ]
+        return PlottedPanel(panel_title(spec), curves, int(np.isnan(list(samples.values())).sum()))
+
+    return lambda runs: [panel(runs, name) for name in specs]
+
+
+def _differences(runs: Runs) -> list[PlottedPanel]:
+    panels = []
+    for name in SNR_PANELS:
+        snr_db, differences = runs.axis(name), runs.samples(name, "crs") - runs.samples(name, "wmmse")
+        places = np.add.outer(snr_db, np.linspace(-0.5, 0.5, differences.shape[1]) * _SCATTER_DB)
+        curves = [
+            PlottedCurve("channel", "One channel", Line(places.ravel().round(3), differences.ravel())),
+            PlottedCurve("crs", "Mean", mean_line(snr_db, differences)),
+        ]
+        flagged = int(np.isnan(differences).sum())
+        panels.append(PlottedPanel(panel_title(runs.table(name).spec), curves, flagged))
+    return panels
+
+
+def _difference_look(name: str) -> dict[str, Any]:
+    dots = {"markersize": 1.6, "markerfacecolor": "0.5", "markeredgewidth": 0}
+    return plots.own_look("0.5", "o", "none") | dots if name == "channel" else plots.named_look(name)
+
+
+def _rate_figure(name: str, summary: str, specs: Sequence[str], axis: str) -> Figure:
+    return Figure(name, summary, specs, _means(specs), AXIS_LABELS[axis], [_RATE] * len(specs))
+
+
+RATE_VS_SNR = _rate_figure("rate-vs-snr", "rate against SNR, three panels", SNR_PANELS, "snr_db")
+RATE_VS_USERS = _rate_figure("rate-vs-users", "rate against the number of users", ["users"], "users")
+RATE_VS_RELAY_POWER = _rate_figure(
+    "rate-vs-relay-power", "rate against the relays' power", ["relay-power"], "relay_power_db"
+)
+NOMA = _rate_figure("noma", "CRS, NRS, cooperative NOMA and NOMA for two users", ["two-users"], "snr_db")
+THETA_VS_SNR = Figure(
+    "theta-vs-snr",
+    "the optimized theta against SNR",
+    SNR_PANELS,
+    _means(SNR_PANELS, "theta", lambda curve: curve.kind[0] == "crs"),
+    plots.SNR_AXIS,
+    [_THETA] * 3,
+)
+SCA_MINUS_WMMSE = Figure(
+    "sca-minus-wmmse",
+    "Algorithm 3 minus the WMMSE grid, for each channel",
+    SNR_PANELS,
+    _differences,
+    plots.SNR_AXIS,
+    [_DIFFERENCE] * 3,
+    _difference_look,
+    with_direct="skipped",
+)

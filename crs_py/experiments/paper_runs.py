@@ -1,0 +1,124 @@
+"""The sweeps behind the figures and the claims: the shipped specs, under one setting."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crs_py.experiments.sweeps.runner import complete
+from crs_py.experiments.sweeps.spec import Curve, Spec
+from crs_py.experiments.sweeps.spec_reader import check_spec, read_toml
+from crs_py.experiments.sweeps.store import open_store
+from crs_py.experiments.sweeps.table import Table
+from crs_py.experiments.sweeps.workers import Workers
+from crs_py.files import plots
+from crs_py.files.bundled import bundled
+from crs_py.model.arrays import FloatArray
+
+PAPER_REALIZATIONS = 100
+QUICK_REALIZATIONS = 4
+METHODS = ("paper", "direct")
+SNR_PANELS = ("snr-a", "snr-b", "snr-c")
+
+
+class Setting(NamedTuple):
+    """What may differ from a shipped spec. The defaults are the paper as written."""
+
+    reading: str = "variance"
+    link_gain: float | None = None
+    method: str = "paper"  # "paper": SCA and WMMSE on Clarabel, as each spec says
+    realizations: int = PAPER_REALIZATIONS
+
+    @property
+    def departures(self) -> list[str]:
+        """How this differs from the paper as written, in words."""
+        departures = {
+            "variances used as amplitudes": self.reading == "amplitude",
+            f"relay links fixed at {self.link_gain or 0:g}": self.link_gain is not None,
+            "direct method": self.method == "direct",
+            f"{self.realizations} realizations": self.realizations != PAPER_REALIZATIONS,
+        }
+        return [words for words, applies in departures.items() if applies]
+
+
+def spec_path(name: str) -> Path:
+    return bundled("golden") / "figures" / f"{name}.toml"
+
+
+def paper_spec(name: str, setting: Setting) -> Spec:
+    path = spec_path(name)
+    entries = read_toml(path)
+    entries |= {key: getattr(setting, key) for key in ("reading", "link_gain", "realizations")}
+    if setting.method == "direct":
+        entries["curve"] = [
+            _by_direct(curve)
+            for curve in entries["curve"]
+            if (curve["scheme"], curve["method"]) != ("crs", "wmmse")  # it would repeat the first curve
+        ]
+    return check_spec(entries, path.parent, first_user=1)
+
+
+def curve_name(curve: Curve) -> str:
+    """The scheme, or for CRS "optimal", "half", "random" or "wmmse". The direct method changes no name."""
+    scheme, method, relays = curve.kind
+    return plots.look_name(scheme, "sca" if method == "direct" else method, relays)
+
+
+class Runs:
+    """Runs each sweep when it is first asked for, into a resumable folder under `folder`/data.
+
+    `only` names, for each spec, the curves to solve.
+    """
+
+    def __init__(
+        self,
+        setting: Setting,
+        folder: Path,
+        workers: Workers,
+        only: Mapping[str, Collection[str]] | None = None,
+    ) -> None:
+        self.setting, self._workers, self._only = setting, workers, only
+        parts = [setting.reading, setting.method]
+        parts += [] if setting.link_gain is None else [f"link-gain-{setting.link_gain!r}"]
+        parts += [] if only is None else ["some-curves"]
+        self._folder, self._name = folder, "-".join(parts)
+        self._tables: dict[str, Table] = {}
+
+    def by_method(self, method: str) -> "Runs":
+        return Runs(self.setting._replace(method=method), self._folder, self._workers, self._only)
+
+    def table(self, name: str) -> Table:
+        if name not in self._tables:
+            spec = paper_spec(name, self.setting)
+            if self._only is not None:
+                spec = replace(
+                    spec, curves=tuple(c for c in spec.curves if curve_name(c) in self._only[name])
+                )
+            with open_store(self._folder / "data" / self._name / name, spec) as store:
+                self._tables[name] = complete(store, self._workers, name)
+        return self._tables[name]
+
+    def samples(self, name: str, curve: str, measure: str = "rate") -> FloatArray:
+        """Points x realizations of one curve, with NaN for each flagged solve."""
+        table = self.table(name)
+        index = [curve_name(each) for each in table.spec.curves].index(curve)
+        return np.where(np.isnan(table.rate[:, index]), np.nan, getattr(table, measure)[:, index])
+
+    def axis(self, name: str) -> list[float]:
+        spec = self.table(name).spec
+        return [getattr(point, spec.axes[0]) for point in spec.points]
+
+    @property
+    def flagged(self) -> int:
+        """In the sweeps asked for so far."""
+        return sum(int(table.failures.sum()) for table in self._tables.values())
+
+    @property
+    def solves(self) -> int:
+        return sum(table.spec.solves for table in self._tables.values())
+
+
+def _by_direct(curve: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in curve.items() if key != "engine"} | {"method": "direct"}
