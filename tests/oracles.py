@@ -54,6 +54,6 @@ def one_antenna_two_users(strong, weak, power):
 
 
 def user_behind_a_relay(strength, link, power, relay_power, theta=None):
-    """User 1 must take both messages in the direct phase, theta a >= 2t, and pass one on, (1-theta) b >= t."""
+    """The relay takes both messages in the direct phase, theta a >= 2t, and sends one, (1-theta) b >= t."""
     a, b = log2(1 + power * strength), log2(1 + relay_power * link)
     return a * b / (a + 2 * b) if theta is None else min(theta * a / 2, (1 - theta) * b)

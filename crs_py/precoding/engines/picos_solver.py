@@ -2,9 +2,11 @@
 
 from typing import Any
 
+import cvxopt
 import numpy as np
 import picos
 from picos.constraints import RSOCConstraint
+from picos.expressions import AffineExpression
 
 from crs_py.model.arrays import FloatArray
 from crs_py.precoding.engines import SolverFailure
@@ -17,6 +19,14 @@ _MAX_ITERATIONS = 100  # PICOS would allow a million
 def squares_below(terms: Any, bound: Any, factor: Any = None) -> Any:
     """||terms||^2 <= bound * factor, with both of them nonnegative."""
     return RSOCConstraint(terms, bound, factor)
+
+
+def affine(constant: FloatArray | None, *terms: tuple[FloatArray, Any]) -> Any:
+    """constant + the sum of matrix * variable, in a quarter of the time that the operators take."""
+    coefficients = {variable: cvxopt.matrix(np.ascontiguousarray(matrix)) for matrix, variable in terms}
+    if constant is not None:
+        coefficients[()] = cvxopt.matrix(constant)
+    return AffineExpression("A*x + b", (len(terms[0][0]), 1), coefficients)
 
 
 def maximize(objective: Any, constraints: list[Any]) -> None:

@@ -4,12 +4,11 @@ from math import log, sqrt
 from typing import Any
 
 import numpy as np
-import picos
 
-from crs_py.model.arrays import ComplexArray
+from crs_py.model.arrays import ComplexArray, FloatArray
 from crs_py.precoding.engines.picos_logarithm import Logarithm
-from crs_py.precoding.engines.picos_solver import maximize, squares_below, values
-from crs_py.precoding.engines.picos_variables import Variables
+from crs_py.precoding.engines.picos_solver import affine, maximize, squares_below, values
+from crs_py.precoding.engines.picos_variables import Stream, Variables
 from crs_py.precoding.scaling import Scaled
 from crs_py.precoding.surrogates import Point, Receivers, Tangents, next_point, receivers, tangents
 
@@ -26,12 +25,14 @@ class Subproblems:
         private, common = tangents(self._scaled, point)
         theta = v.theta if problem.theta is None else problem.theta
 
-        def phi_at_least(alpha: Any, alpha_n: float, rate: Any) -> Any:
-            """Phi^[n](theta, alpha) >= rate, where Phi of (18) is a concave lower bound on theta alpha."""
-            if alpha is None or problem.theta is not None:
-                return _product_at_least(theta, alpha, rate)
-            anchor = point.theta + float(alpha_n)
-            return squares_below((theta - alpha) / 2, anchor / 2 * (theta + alpha) - anchor**2 / 4 - rate)
+        def phi_at_least(stream: Stream, k: int, alpha_n: FloatArray, rate: Any) -> Any:
+            """Phi^[n](theta, alpha) >= rate. Phi of (18) is theta alpha = mean^2 - half_gap^2, with the
+            tangent at the last iterate in place of mean^2."""
+            if k not in stream.alpha or problem.theta is not None:
+                return _product_at_least(theta, stream.alpha.get(k), rate)
+            mean, half_gap = stream.mean_and_half_gap(k, theta)
+            mean_n = (point.theta + float(alpha_n[k])) / 2
+            return squares_below(half_gap, mean * (2 * mean_n) - mean_n**2 - rate)
 
         constraints = [
             # (10c) transmit power
@@ -42,24 +43,18 @@ class Subproblems:
             *self._rate_below_capacity(v.private, private),
             # (17f) 1 + rho_c,k >= 2^alpha_c,k
             *self._rate_below_capacity(v.common, common),
-            # (19) every user gets at least t
-            *(phi_at_least(v.private.alpha.get(k), point.alpha[k], v.t - v.C[k]) for k in v.users),
-            # (19) every user decodes the common stream; in group 2 with the relays' help
-            *(
-                phi_at_least(v.common.alpha.get(k), point.alpha_c[k], v.common_rate - v.relayed(k, theta))
-                for k in v.decoders
-            ),
+            # (19) every user gets at least t: Phi >= t - C_k
+            *(phi_at_least(v.private, k, point.alpha, v.t_minus_C[k]) for k in v.users),
+            # (19) every user decodes the common stream: Phi >= sum(C) - R_c,k^[2], which is 0 in group 1
+            *(phi_at_least(v.common, k, point.alpha_c, v.unrelayed(k, theta)) for k in v.decoders),
             # (21) private SINRs
             *_sinr_at_least_rho(v.private, private),
             # (21) common SINRs
             *_sinr_at_least_rho(v.common, common),
             # Not in the paper: 0 <= theta <= 1, and a floor under rho
-            *([theta >= 0, theta <= 1] if problem.theta is None else []),
-            *(
-                s.ratios >= row.least_ratio
-                for s, row in [(v.private, private), (v.common, common)]
-                if s.alpha
-            ),
+            *(v.theta_bounds if problem.theta is None else []),
+            *_rho_above_floor(v.private, private),
+            *_rho_above_floor(v.common, common),
         ]
         maximize(v.t, constraints)
         alphas, ratios = [values(s.alphas) for s in v.kinds], [values(s.ratios) for s in v.kinds]
@@ -72,30 +67,23 @@ class Subproblems:
         constraints = [
             v.power_limit,
             *v.nonnegative_shares,
-            *(_product_at_least(theta, v.private.alpha.get(k), v.t - v.C[k]) for k in v.users),
-            *(
-                _product_at_least(theta, v.common.alpha.get(k), v.common_rate - v.relayed(k, theta))
-                for k in v.decoders
-            ),
+            *(_product_at_least(theta, v.private.alpha.get(k), v.t_minus_C[k]) for k in v.users),
+            *(_product_at_least(theta, v.common.alpha.get(k), v.unrelayed(k, theta)) for k in v.decoders),
             *_rate_below_mse_bound(v.private, private),
             *_rate_below_mse_bound(v.common, common),
         ]
         maximize(v.t, constraints)
         return float(v.t), v.precoders()
 
-    def _rate_below_capacity(self, stream: Any, row: Tangents) -> list[Any]:
+    def _rate_below_capacity(self, stream: Stream, row: Tangents) -> list[Any]:
         """alpha ln 2 <= ln(1 + rho_n) + ln x, where x = (1 + rho) / (1 + rho_n) stays near 1."""
         if not stream.alpha:
             return []
         if stream.name not in self._logarithms:
             self._logarithms[stream.name] = Logarithm(stream.name, len(row.users))
         ln = self._logarithms[stream.name]
-        return [
-            log(2) * stream.alphas <= ln.value + np.log1p(row.rho),
-            ln.argument
-            <= picos.Constant(np.diag(row.rho / (1 + row.rho))) * stream.ratios + 1 / (1 + row.rho),
-            *ln.cones,
-        ]
+        x = affine(1 / (1 + row.rho), (np.diag(row.rho / (1 + row.rho)), stream.ratios))
+        return [log(2) * stream.alphas <= ln.value + np.log1p(row.rho), ln.argument <= x, *ln.cones]
 
 
 def _product_at_least(theta: Any, alpha: Any, rate: Any) -> Any:
@@ -103,12 +91,12 @@ def _product_at_least(theta: Any, alpha: Any, rate: Any) -> Any:
     return rate <= (0 if alpha is None else theta * alpha)
 
 
-def _sinr_at_least_rho(stream: Any, row: Tangents) -> list[Any]:
+def _sinr_at_least_rho(stream: Stream, row: Tangents) -> list[Any]:
     """interference + 1 <= 2 Re{p_n^H h h^H p} / rho_n - |h^H p_n|^2 rho / rho_n^2, scaled as in Tangents."""
     return [
         squares_below(
             stream.interference(k, noise_scale),
-            stream.signal(k, 2 * signal_scale)[0] - stream.ratio[k] - noise_scale**2,
+            stream.real_signal(k, 2 * signal_scale) - stream.ratio[k] - noise_scale**2,
         )
         for k, signal_scale, noise_scale in zip(
             row.users.tolist(), row.signal_scale.tolist(), row.noise_scale.tolist(), strict=True
@@ -116,7 +104,11 @@ def _sinr_at_least_rho(stream: Any, row: Tangents) -> list[Any]:
     ]
 
 
-def _rate_below_mse_bound(stream: Any, row: Receivers) -> list[Any]:
+def _rho_above_floor(stream: Stream, row: Tangents) -> list[Any]:
+    return [stream.ratios >= row.least_ratio] if stream.alpha else []
+
+
+def _rate_below_mse_bound(stream: Stream, row: Receivers) -> list[Any]:
     """alpha ln 2 <= 1 + ln w - w MSE, with MSE = |1 - g h^H p|^2 + |g|^2 (interference + 1)."""
     constraints = []
     for k, g, w in zip(row.users.tolist(), row.equalizer.tolist(), row.weight.tolist(), strict=True):

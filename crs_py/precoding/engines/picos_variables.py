@@ -1,4 +1,7 @@
-"""The PICOS variables of one problem. P is one real vector: each stream's real, then imaginary part."""
+"""The PICOS variables of one problem. P is one real vector: each stream's real, then imaginary part.
+
+Each PICOS operator takes about 0.2 ms, so expressions that stay the same from step to step are kept here.
+"""
 
 from typing import Any
 
@@ -7,7 +10,7 @@ import picos
 from numpy.typing import NDArray
 
 from crs_py.model.arrays import ComplexArray
-from crs_py.precoding.engines.picos_solver import values
+from crs_py.precoding.engines.picos_solver import affine, values
 from crs_py.precoding.scaling import Scaled
 
 
@@ -21,14 +24,17 @@ class Variables:
         self.decoders = self.users if problem.has_common else range(0)
         self.t = picos.RealVariable("t")
         self.theta = picos.RealVariable("theta")
+        self.theta_bounds = [self.theta >= 0, self.theta <= 1]
 
-        self.C: list[Any] = [0] * problem.users
-        self.common_rate, self.nonnegative_shares = None, []
+        self.t_minus_C: list[Any] = [self.t] * problem.users
+        self._common_rate: Any = None
+        self.nonnegative_shares = []
         if problem.has_common:
             c = picos.RealVariable("c", len(scaled.sharing))
-            self.common_rate, self.nonnegative_shares = picos.sum(c), [c >= 0]
+            self._common_rate, self.nonnegative_shares = picos.sum(c), [c >= 0]
             for place, k in enumerate(scaled.sharing):
-                self.C[k] = c[place]
+                self.t_minus_C[k] = self.t - c[place]
+        self._unrelayed: dict[tuple[int, float | None], Any] = {}
 
         self._p = picos.RealVariable("P", 2 * antennas * streams)
         self.power_limit = abs(self._p) <= 1
@@ -41,10 +47,13 @@ class Variables:
         self.common = Stream("_c", scaled.common, 0 * scaled.common, scaled, received, self._p)
         self.kinds = self.private, self.common
 
-    def relayed(self, k: int, theta: Any) -> Any:
-        """R_c,k^[2] of equation (8); 0 in group 1."""
-        efficiency = float(self._scaled.problem.relayed[k])
-        return (1 - theta) * efficiency if efficiency else 0
+    def unrelayed(self, k: int, theta: Any) -> Any:
+        """sum(C) - R_c,k^[2], the part of the common rate that user k must get in the direct phase."""
+        key = k, None if theta is self.theta else theta
+        if key not in self._unrelayed:
+            efficiency = float(self._scaled.problem.relayed[k])  # equation (8)
+            self._unrelayed[key] = self._common_rate - ((1 - theta) * efficiency if efficiency else 0)
+        return self._unrelayed[key]
 
     def precoders(self) -> ComplexArray:
         P: ComplexArray = self._entries @ values(self._p)
@@ -67,10 +76,21 @@ class Stream:
         self.alphas: Any = picos.RealVariable(f"alpha{suffix}", len(users)) if len(users) else None
         self.ratios: Any = picos.RealVariable(f"rho{suffix}/rho_n", len(users)) if len(users) else None
         self.alpha, self.ratio, self._signal, self._interference = {}, {}, {}, {}
+        self._halves: dict[int, tuple[Any, Any]] = {}
         for place, (k, column) in enumerate(zip(users.tolist(), columns.tolist(), strict=True)):
             self.alpha[k], self.ratio[k] = self.alphas[place], self.ratios[place]
             self._signal[k] = received[k, [column]]
             self._interference[k] = received[k, [j for j in scaled.private + 1 if j != column]]
+
+    def mean_and_half_gap(self, k: int, theta: Any) -> tuple[Any, Any]:
+        """(theta + alpha_k) / 2 and (theta - alpha_k) / 2, for the variable theta."""
+        if k not in self._halves:
+            self._halves[k] = (theta + self.alpha[k]) / 2, (theta - self.alpha[k]) / 2
+        return self._halves[k]
+
+    def real_signal(self, k: int, scale: complex) -> Any:
+        """The real part of `signal`."""
+        return affine(None, ((scale * self._signal[k]).real, self._p))
 
     def signal(self, k: int, scale: complex) -> Any:
         """The real and the imaginary part of `scale` h_k^H p, for the stream that user k decodes."""
@@ -82,4 +102,4 @@ class Stream:
 
     def _parts(self, rows: ComplexArray) -> Any:
         matrix = np.concatenate([rows.real, rows.imag]) if len(rows) else np.zeros((1, len(self._p)))
-        return picos.Constant(matrix) * self._p
+        return affine(None, (matrix, self._p))
