@@ -3,6 +3,9 @@
 The names in `__all__` are the public interface. Submodules are private and may change in any release.
 """
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
 from crs_py._version import __version__
 from crs_py.batch import solve_many
 from crs_py.model.channel import Channel
@@ -13,16 +16,42 @@ from crs_py.selection.overhead import overhead
 from crs_py.selection.protocols import select_centralized, select_decentralized
 from crs_py.two_stage import solve
 
+if TYPE_CHECKING:
+    from crs_py.experiments import sweep
+    from crs_py.files.channels import load_channels
+    from crs_py.verify.certify import Bound, certify
+
+_ON_FIRST_USE = {
+    "Bound": "verify.certify",
+    "certify": "verify.certify",
+    "load_channels": "files.channels",
+    "sweep": "experiments",
+}
+
 __all__ = [
+    "Bound",
     "Channel",
     "InputError",
     "Solution",
     "UnreachableUserWarning",
     "__version__",
+    "certify",
+    "load_channels",
     "overhead",
     "rayleigh",
     "select_centralized",
     "select_decentralized",
     "solve",
     "solve_many",
+    "sweep",
 ]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _ON_FIRST_USE:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(_import_module(f"{__name__}.{_ON_FIRST_USE[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,83 @@
+"""Every check is defined here once; tox.ini and .ci/run call these sessions.
+
+Arguments after `--` go to the session's command, as in `nox -s verify -- --full`.
+"""
+
+import nox
+
+nox.needs_version = ">=2024.4.15"
+nox.options.sessions = ["lint", "tests", "verify"]
+nox.options.reuse_venv = "yes"
+nox.options.default_venv_backend = "venv"
+
+# The matrices are tiny, so more BLAS threads only get in each other's way.
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+def pytest(session: nox.Session, *arguments: str) -> None:
+    parallel = "--numprocesses=auto", "--maxprocesses=8", "--dist=loadgroup"
+    session.run("python", "-m", "pytest", "-q", *parallel, *arguments, *session.posargs, env=ONE_THREAD)
+
+
+@nox.session
+def verify(session: nox.Session) -> None:
+    """Recompute the golden results and hold them against YALMIP, the reference and theory."""
+    session.install("-e", ".[test]")
+    pytest(session, "-m", "verify", "--tb=short")
+
+
+@nox.session
+def tests(session: nox.Session) -> None:
+    """The unit tests and the manual's examples."""
+    session.install("-e", ".[test]")
+    pytest(session, "-m", "not verify")
+
+
+@nox.session
+def lint(session: nox.Session) -> None:
+    """Style, types, the order of imports, and MATLAB syntax."""
+    session.install("-e", ".[lint]")
+    session.run("ruff", "check", ".")
+    session.run("ruff", "format", "--check", ".")
+    session.run("mypy")
+    session.run("lint-imports")
+    session.run("mh_lint", "reference")
+    session.run("mh_style", "reference")
+
+
+@nox.session
+def parity(session: nox.Session) -> None:
+    """Run reference/ live in Octave or MATLAB on all of its cases."""
+    session.install("-e", ".[test]")
+    session.env["CRS_REQUIRE_LIVE"] = "1"
+    pytest(session, "tests/verify/test_parity.py", "--full", "--tb=short")
+
+
+@nox.session
+def regenerate(session: nox.Session) -> None:
+    """Overwrite golden/results with today's results. Read `git diff golden` before you commit."""
+    session.install("-e", ".[test]")
+    pytest(session, "tests/verify/test_stored.py::test_results_equal_the_stored_ones", "--regen-all")
+
+
+@nox.session
+def bench(session: nox.Session) -> None:
+    """Time all methods and their peers side by side."""
+    session.install("-e", ".[bench]")
+    session.run("python", "-m", "benchmarks", *session.posargs, env=ONE_THREAD)
+
+
+@nox.session
+def soak(session: nox.Session) -> None:
+    """Solve 20,500 seeded problems, harsh ones among them."""
+    session.install("-e", ".")
+    session.run("python", "-m", "tests.soak", *session.posargs, env=ONE_THREAD)
+
+
+@nox.session(python="3.10")
+def oldest(session: nox.Session) -> None:
+    """The tests and the checks at the lowest versions that pyproject.toml allows."""
+    project = nox.project.load_toml("pyproject.toml")["project"]
+    requirements = [*project["dependencies"], *project["optional-dependencies"]["dask"]]
+    session.install("-e", ".[test]", *(requirement.replace(">=", "==") for requirement in requirements))
+    pytest(session, "--tb=short")
