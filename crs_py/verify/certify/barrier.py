@@ -37,6 +37,13 @@ class Relaxed(NamedTuple):
     received: FloatArray  # (boxes, K, K + 1), the q of `Rows`
 
 
+def prepare() -> None:
+    """Compile the solver, or load it from the cache."""
+    U, users = np.zeros((1, 1), dtype=complex), np.zeros(1, dtype=np.intp)
+    flat, deep = np.zeros((0, 1)), np.zeros((0, 1, 1))
+    _solve_all(U, users, deep, flat, deep, flat, flat, np.zeros((0, 1, 1, 1), dtype=complex))
+
+
 def solve(span: Span, boxes: Boxes, rows: Rows) -> Relaxed:
     centre, half = boxes.centre, boxes.half
     W = rows.weights * span.gains[rows.users, None]

@@ -10,6 +10,7 @@ from crs_py.model.solution import Solution
 from crs_py.selection.enumeration import relay_sets
 from crs_py.verify.certify.given import rescore
 
+FINEST_GAP = 1e-8  # the relaxations are not solved more precisely
 MAX_USERS = 8
 MAX_SDMA_USERS = 32  # with no common stream and no theta there is nothing to branch on
 
@@ -50,8 +51,8 @@ def certify(
         solution: Gives the scheme, the powers and the relays. Its precoders and theta are scored anew;
             its rate is not read.
         gap: Stop when the bound is within this share of the best rate known: 0.01 is 1%.
-        time_limit: Seconds, after which the bound reached so far is returned. The first call after
-            installing also compiles, which cannot be interrupted.
+        time_limit: Seconds, after which the bound reached so far is returned; math.inf for none.
+            The compilation in the first call after installing does not count.
         all_relay_sets: Bound problem (10), over every relay set, and not only the solution's.
 
     Raises:
@@ -59,7 +60,7 @@ def certify(
             or there are too many users.
     """
     check_channel(channel)
-    gap, time_limit = check_limits(gap, time_limit)
+    gap, time_limit = check_gap("gap", gap), check_time_limit("time_limit", time_limit)
     problem, given = rescore(channel, solution)
     check_reach(channel.users, given.scheme)
     sets = [given.relays]
@@ -82,9 +83,14 @@ def certify(
     )
 
 
-def check_limits(gap: float, time_limit: float) -> tuple[float, float]:
-    gap = check_real("gap, a share (0.01 is 1%),", gap, 0, 1, above=True)
-    return gap, inf if time_limit == inf else check_real("time_limit, in seconds,", time_limit, 0, inf)
+def check_gap(name: str, gap: float) -> float:
+    if (share := check_real(name, gap, FINEST_GAP, inf)) >= 1:
+        raise InputError(f"{name} is a share, and must be below 1; got {share:g}. For 1% give 0.01.")
+    return share
+
+
+def check_time_limit(name: str, seconds: float) -> float:
+    return inf if isinstance(seconds, float) and seconds == inf else check_real(name, seconds, 0, inf)
 
 
 def check_reach(users: int, scheme: str) -> None:

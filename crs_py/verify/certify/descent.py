@@ -9,23 +9,23 @@ import numpy as np
 from crs_py.model.problem import Problem
 from crs_py.model.rates import evaluate
 from crs_py.model.solution import CONVERGED, Proposal, Solution, score
-from crs_py.verify.certify.barrier import Relaxed
+from crs_py.verify.certify.barrier import Relaxed, prepare
 from crs_py.verify.certify.boxes import single_user_bound
 from crs_py.verify.certify.designs import polished, relaxed_rates, rounded
 from crs_py.verify.certify.search import Search
 
 _STRIDE = 5  # each target leaves a fifth of the open gap, so a time limit never finds us empty-handed
 _BETTER = 1 + 1e-9  # less is round-off, and no reason to replace the caller's design
-_FINEST_GAP = 1e-9  # the relaxations are not solved more precisely
 
 
 class Descent:
     """The state of one `certify`: the best design, and the best rate of a relaxed one."""
 
     def __init__(self, given: Solution, gap: float, time_limit: float) -> None:
+        prepare()  # before the clock starts
         self.best, self.boxes, self.obstacle = given, 0, ""
         self._gap, self._time_limit, self._deadline = (
-            max(gap, _FINEST_GAP),
+            gap,
             time_limit,
             monotonic() + time_limit,
         )
@@ -41,23 +41,13 @@ class Descent:
                 return highest
             index, step = bounds.index(highest), (highest - self._floor()) / _STRIDE
             target = goal if step < 2 * (goal - self._floor()) else self._floor() + step
-            search = Search(problems[index], target)
-            for relaxed in search.rounds():
-                self._learn(problems[index], relaxed)
-                if self._out_of_time() or self._floor() * (1 + self._gap / 8) > target:
-                    break
-            else:
-                if not search.excluded:
-                    self.obstacle = "Double precision cannot resolve a smaller gap on this channel."
-                    return highest
-            self.boxes += search.boxes
-            if search.excluded:
+            if self._exclude(problems[index], target):
                 bounds[index] = target
+            elif self.obstacle:
+                return highest
         self.obstacle = (
-            f"The relaxation reaches {self._relaxed_rate:.6g} with several beams for the common stream, "
-            "so more time would not close the gap."
-            if self._gap > _FINEST_GAP
-            else "Double precision cannot resolve a smaller gap on this channel."
+            f"With several beams for the common stream the rate could be {self._relaxed_rate:.6g}. "
+            "The bound cannot go below that, so more time would not help."
         )
         return highest
 
@@ -72,6 +62,19 @@ class Descent:
         new = score(problem, design, old.scheme, old.snr_db, old.relay_power_db)
         if new.rate > old.rate * _BETTER:
             self.best = replace(new, message="Found by certify.")
+
+    def _exclude(self, problem: Problem, target: float) -> bool:
+        """Whether no design reaches the target. Gives up when time is out or a design comes near it."""
+        search = Search(problem, target)
+        for relaxed in search.rounds():
+            self.boxes += len(relaxed.points)
+            self._learn(problem, relaxed)
+            if self._out_of_time() or self._floor() * (1 + self._gap / 8) > target:
+                break
+        else:
+            if not search.excluded:
+                self.obstacle = "Double precision cannot resolve a smaller gap on this channel."
+        return search.excluded
 
     def _learn(self, problem: Problem, relaxed: Relaxed) -> None:
         rates = relaxed_rates(problem, relaxed)

@@ -10,6 +10,7 @@ from crs_py.model.problem import MAX_DECIBELS, SCHEMES, Problem, formulate
 from crs_py.model.solution import Proposal, Solution, score
 
 _SLACK = 1e-6  # a solver's round-off in the power and in theta; it is removed before scoring
+_FIXED_THETA = {"ers": 0.5, "nrs": 1.0, "sdma": 1.0, "noma": 1.0}
 
 
 def rescore(channel: Channel, solution: Solution) -> tuple[Problem, Solution]:
@@ -43,12 +44,15 @@ def rescore(channel: Channel, solution: Solution) -> tuple[Problem, Solution]:
         raise InputError(
             f"In {scheme} one user has no private stream, but both private precoders have power."
         )
-    if scheme == "ers":
-        if abs(theta - 0.5) > _SLACK:
-            raise InputError(f"In ers theta is 0.5, but the solution has {theta:g}.")
-        theta = 0.5
+    if powers[0] > _SLACK and not problem.has_common:
+        raise InputError(f"In {scheme} there is no common stream, but the common precoder has power.")
+    if (fixed := _FIXED_THETA.get(scheme)) is not None:
+        if abs(theta - fixed) > _SLACK:
+            raise InputError(f"In {scheme} theta is {fixed:g}, but the solution has {theta:g}.")
+        theta = fixed
 
-    design = Proposal(P * np.append(True, problem.private), theta, solution.trace, solution.status, 0)
+    streams = np.append(problem.has_common, problem.private)
+    design = Proposal(P * streams, theta, solution.trace, solution.status, 0)
     scored = score(problem, design, scheme, snr_db, relay_db)
     return problem, replace(
         scored, message=solution.message, iterations=solution.iterations, kkt_residual=solution.kkt_residual

@@ -21,7 +21,6 @@ class Search:
     def __init__(self, problem: Problem, rate: float, tie: Tie | None = None) -> None:
         self._space, self._span, self._tie = Space(problem, rate), span_of(problem), tie
         self._open = self._space.whole()
-        self.boxes = 0  # relaxations solved
 
     @property
     def excluded(self) -> bool:
@@ -46,13 +45,12 @@ class Search:
                 left = shrunk.take(kept)
                 axes = self._axes(left, loose[kept])
             self._open = waiting.join(left.halve(axes))
-            self.boxes += boxes.size
             yield relaxed
             if not axes.any(axis=1).all():
                 return
 
     def _axes(self, boxes: Boxes, loose: FloatArray) -> FloatArray:
-        """How much halving each axis promises: 0 if it is too thin, and by its width if `loose` is no help."""
+        """What halving each axis promises: 0 if it is too thin, and its width if `loose` is no help."""
         t, w = self._space.t, boxes.high[:, -1:]
         widths = boxes.half * np.append(np.ones(self._space.problem.users), t + self._space.relayed.max())
         thick = widths > _THINNEST * t * (1 + w)
