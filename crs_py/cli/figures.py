@@ -18,8 +18,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
         "figures:\n"
         + "".join(f"  {name:22}{figure.summary}\n" for name, figure in FIGURES.items())
-        + "\nWithout options the stored means are redrawn. Each option that changes the numbers computes them,"
-        + "\nand goes on where an earlier run in the same folder stopped."
+        + "\nWithout options the stored means are redrawn. An option that changes the numbers computes"
+        + "\nthem, and goes on where an earlier run in the same folder stopped."
     )
     add = parser.add_argument
     add("names", nargs="*", metavar="FIGURE", help="which to draw (default: all)")

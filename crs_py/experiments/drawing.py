@@ -102,3 +102,5 @@ def _draw_panel(axes: "Axes", panel: Panel) -> None:
     places = np.unique(np.concatenate(joined))
     if len(places) <= _MAX_TICKS and np.diff(places).min(initial=np.inf) >= np.ptp(places) / _MAX_TICKS:
         axes.set_xticks(places, [f"{place:g}" for place in places])
+    elif axes.get_xscale() == "linear" and (places == places.round()).all():
+        axes.locator_params(axis="x", integer=True, steps=[1, 2, 5, 10])

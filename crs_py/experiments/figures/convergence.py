@@ -8,6 +8,7 @@ import numpy as np
 from crs_py.batch import solve_or_flag
 from crs_py.experiments.drawing import Line
 from crs_py.experiments.figures.plotted import Axis, Figure, PlottedCurve, PlottedPanel
+from crs_py.experiments.figures.rates import panel_title
 from crs_py.experiments.paper_runs import Runs, paper_spec
 from crs_py.experiments.sweeps.spec import Curve, Spec
 from crs_py.files import plots
@@ -63,7 +64,7 @@ def _traces(choose: Callable[[Spec], Iterator[Trace]]) -> Callable[[Runs], list[
                 flagged += not solution.ok
                 trace = solution.trace if solution.ok else np.array([np.nan])
                 curves.append(PlottedCurve(name, label, Line(np.arange(1.0, len(trace) + 1), trace)))
-            panels.append(PlottedPanel(f"SNR = {point.snr_db:g} dB", curves, flagged))
+            panels.append(PlottedPanel(panel_title(spec, point.snr_db), curves, flagged))
         return panels
 
     return measure
@@ -72,8 +73,8 @@ def _traces(choose: Callable[[Spec], Iterator[Trace]]) -> Callable[[Runs], list[
 def _look(name: str) -> dict[str, Any]:
     """The scheme's colour and marker. Dashes tell the channel or the start, and filling tells theta."""
     scheme, dashes, filling = name.split()
-    look = plots.look(scheme) | {"linestyle": _DASHES[int(dashes)], "markersize": 3.2}
-    return look | {"markerfacecolor": look["color"]} if filling == "filled" else look
+    look = plots.look(scheme) | {"linestyle": _DASHES[int(dashes)], "markersize": 3.6}
+    return look | {"markerfacecolor": look["color"], "markersize": 1.8} if filling == "filled" else look
 
 
 def _figure(name: str, summary: str, choose: Callable[[Spec], Iterator[Trace]]) -> Figure:

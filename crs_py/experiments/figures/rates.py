@@ -18,13 +18,13 @@ _DIFFERENCE = Axis("SCA minus WMMSE (bit/s/Hz)", {"linear_within": 0.01})
 _SCATTER_DB = 3.0  # the channels of one SNR stand side by side over this width
 
 
-def panel_title(spec: Spec) -> str:
+def panel_title(spec: Spec, snr_db: float | None) -> str:
     """What stays fixed in a sweep. The variances are the stated ones, under either reading."""
     facts = [f"$N_t$ = {spec.antennas[0]}"]
     if len(spec.users) == 1 and isinstance(spec.source, Fading):
         facts.append(r"$\sigma_k^2$ = " + ", ".join(f"{v:g}" for v in spec.source.variances[spec.users[0]]))
-    if len(spec.snr_db) == 1:
-        facts.append(f"SNR = {spec.snr_db[0]:g} dB")
+    if snr_db is not None:
+        facts.append(f"SNR = {snr_db:g} dB")
     return ";  ".join(facts)
 
 
@@ -38,7 +38,8 @@ def _means(
             PlottedCurve(curve_name(c), c.label, mean_line(runs.axis(name), samples[c.label]))
             for c in filter(shown, spec.curves)
         ]
-        return PlottedPanel(panel_title(spec), curves, int(np.isnan(list(samples.values())).sum()))
+        title = panel_title(spec, None if "snr_db" in spec.axes else spec.snr_db[0])
+        return PlottedPanel(title, curves, int(np.isnan(list(samples.values())).sum()))
 
     return lambda runs: [panel(runs, name) for name in specs]
 
@@ -53,7 +54,7 @@ def _differences(runs: Runs) -> list[PlottedPanel]:
             PlottedCurve("crs", "Mean", mean_line(snr_db, differences)),
         ]
         flagged = int(np.isnan(differences).sum())
-        panels.append(PlottedPanel(panel_title(runs.table(name).spec), curves, flagged))
+        panels.append(PlottedPanel(panel_title(runs.table(name).spec, None), curves, flagged))
     return panels
 
 

@@ -20,7 +20,7 @@ def _noise(runs: Runs) -> list[PlottedPanel]:
     table = runs.table("selection")
     return [
         PlottedPanel(
-            panel_title(table.spec),
+            panel_title(table.spec, *table.spec.snr_db),
             [
                 PlottedCurve(name, _LABELS[name], mean_line(study.ERROR_VARIANCES, samples))
                 for name, samples in zip(study.PROTOCOLS, measure, strict=True)
@@ -35,7 +35,7 @@ def _timers(runs: Runs) -> list[PlottedPanel]:
     spec = paper_spec("selection", runs.setting)
     return [
         PlottedPanel(
-            panel_title(spec),
+            panel_title(spec, None),
             [PlottedCurve("colliding", "Decentralized", mean_line(study.TIMER_CONSTANTS, samples))],
         )
         for samples in study.timers(spec)
@@ -63,7 +63,7 @@ TIMERS = Figure(
     _timers,
     r"Timer constant $\lambda$ (collision windows)",
     [
-        Axis("Collisions (%)", {"xscale": "log", "ylim": (0, None)}),
+        Axis("Collisions (%)", {"xscale": "log"}),
         Axis("Delay (collision windows)", {"xscale": "log", "yscale": "log"}),
     ],
     _look,

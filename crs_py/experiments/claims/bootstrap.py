@@ -1,0 +1,85 @@
+"""Means that carry their bootstrap replicates along, so that a claim is plain arithmetic on them."""
+
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crs_py.experiments import selection_study
+from crs_py.experiments.paper_runs import PAPER_REALIZATIONS, Runs
+from crs_py.experiments.sweeps.table import CONFIDENCE
+from crs_py.model.arrays import FloatArray
+from crs_py.model.seeds import Stream, generator
+
+REPLICATES = 4000
+
+# Along the last axis: our measurement, then what each replicate of the paper's experiment would give.
+Replicated = FloatArray
+
+
+class Measurement(NamedTuple):
+    value: float
+    low: float
+    high: float
+
+
+def replicate(samples: FloatArray) -> Replicated:
+    """The mean over the last axis, and its replicates. Equal lengths share draws, which keeps pairs paired."""
+    count = samples.shape[-1]
+    if count == 0:
+        return np.full((*samples.shape[:-1], 1 + REPLICATES), np.nan)
+    ours = samples.mean(axis=-1, keepdims=True)
+    return np.concatenate([ours, samples[..., _draws(count)].mean(axis=-1)], axis=-1)
+
+
+def summarize(quantity: Replicated) -> Measurement | None:
+    """None if it is undefined, as when every realization had a flagged solve."""
+    if not np.isfinite(quantity).all():
+        return None
+    low, high = np.quantile(quantity[1:], [(1 - CONFIDENCE) / 2, (1 + CONFIDENCE) / 2])
+    return Measurement(float(quantity[0]), float(low), float(high))
+
+
+@cache
+def _draws(count: int) -> NDArray[np.int32]:
+    """Two stages: resampling our channels stands for our luck, and 100 draws from those for the paper's."""
+    rng = generator(Stream.BOOTSTRAP, 0, count)
+    ours = rng.integers(count, size=(REPLICATES, count), dtype=np.int32)
+    return np.take_along_axis(ours, rng.integers(count, size=(REPLICATES, PAPER_REALIZATIONS)), axis=1)
+
+
+class Means:
+    """Replicated means of the sweeps. A realization with a flagged solve leaves its sweep whole."""
+
+    def __init__(self, runs: Runs) -> None:
+        self.runs = runs
+
+    def of(self, spec: str, samples: FloatArray) -> Replicated:
+        """Of any samples whose last axis is the realizations of `spec`."""
+        whole = ~np.isnan(self.runs.table(spec).rate).any(axis=(0, 1))
+        return replicate(samples[..., whole])
+
+    def mean(
+        self, spec: str, curve: str, at: float | range | None = None, measure: str = "rate"
+    ) -> Replicated:
+        """At one place on the axis, or averaged over a range of places, or over all."""
+        axis = self.runs.axis(spec)
+        places = axis if at is None else at if isinstance(at, range) else [at]
+        samples = self.runs.samples(spec, curve, measure)[[axis.index(place) for place in places]]
+        return self.of(spec, samples.mean(axis=0))
+
+    def share(self, spec: str, curve: str, base: str, at: float | range | None = None) -> Replicated:
+        """A ratio of mean rates, in %."""
+        return 100 * self.mean(spec, curve, at) / self.mean(spec, base, at)
+
+    def gain(self, spec: str, curve: str, base: str, at: float | range | None = None) -> Replicated:
+        return self.share(spec, curve, base, at) - 100
+
+    @cached_property
+    def timers(self) -> selection_study.Timers:
+        return selection_study.timers(self.runs.table("selection").spec)
+
+    @cached_property
+    def noisy_selection(self) -> selection_study.NoisySelection:
+        return selection_study.noisy_selection(self.runs.table("selection"))

@@ -1,0 +1,94 @@
+"""Measuring every claim under each reading, and the stored form of the result."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crs_py.experiments.claims.bootstrap import Means, Measurement, summarize
+from crs_py.experiments.claims.numbers import NUMBERS, needed_curves
+from crs_py.experiments.claims.statements import STATEMENTS, Measure
+from crs_py.experiments.paper_runs import Runs, Setting
+from crs_py.experiments.sweeps.workers import Workers
+from crs_py.files.versions import versions
+from crs_py.verify.golden import FORMAT_VERSION, read_versioned
+
+_DIGITS = 6
+
+
+class Column(NamedTuple):
+    title: str
+    setting: Setting
+    numbers_only: bool = False
+
+    @property
+    def measures(self) -> dict[str, Measure]:
+        measures: dict[str, Measure] = {key: number.measure for key, number in NUMBERS.items()}
+        for key, statement in STATEMENTS.items():
+            if not (self.numbers_only or (statement.on_algorithms and self.setting.method != "paper")):
+                measures[key] = statement.measure
+        return measures
+
+    def runs(self, folder: Path, workers: Workers) -> Runs:
+        return Runs(self.setting, folder, workers, needed_curves() if self.numbers_only else None)
+
+
+COLUMNS = {
+    "written": Column("As written", Setting()),
+    "amplitude": Column("Amplitudes", Setting("amplitude"), numbers_only=True),
+    "amplitude-direct": Column("Amplitudes, direct", Setting("amplitude", method="direct")),
+    "fixed-links": Column("Amplitudes, fixed links, direct", Setting("amplitude", 1.0, "direct"), True),
+}
+
+
+class Finding(NamedTuple):
+    """What one column measured."""
+
+    solves: int
+    flagged: int
+    measurements: Mapping[str, Measurement]
+
+
+Findings = Mapping[str, Finding]
+
+
+def measure(column: Column, runs: Runs) -> Finding:
+    means = Means(runs)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        found = {key: summarize(quantity(means)) for key, quantity in column.measures.items()}
+    return Finding(runs.solves, runs.flagged, {key: each for key, each in found.items() if each})
+
+
+def measure_all(folder: Path, workers: Workers) -> Findings:
+    return {name: measure(column, column.runs(folder, workers)) for name, column in COLUMNS.items()}
+
+
+def encode(findings: Findings) -> dict[str, Any]:
+    columns = {
+        name: {
+            "setting": COLUMNS[name].setting._asdict(),
+            "solves": solves,
+            "flagged": flagged,
+            "value_low_high": {
+                key: [float(f"{part:.{_DIGITS}g}") + 0.0 for part in each] for key, each in found.items()
+            },
+        }
+        for name, (solves, flagged, found) in findings.items()
+    }
+    return {"format_version": FORMAT_VERSION, "versions": versions(), "columns": columns}
+
+
+def decode(record: Mapping[str, Any]) -> Findings:
+    return {
+        name: Finding(
+            column["solves"],
+            column["flagged"],
+            {key: Measurement(*parts) for key, parts in column["value_low_high"].items()},
+        )
+        for name, column in record["columns"].items()
+    }
+
+
+def stored() -> dict[str, Any]:
+    return read_versioned("claims.json")

@@ -1,0 +1,45 @@
+"""The rule that turns measurements into verdicts."""
+
+from typing import NamedTuple
+
+from crs_py.experiments.claims.bootstrap import Measurement
+from crs_py.experiments.claims.findings import Findings
+from crs_py.experiments.claims.numbers import NUMBERS, Number
+from crs_py.experiments.claims.statements import STATEMENTS, Statement
+
+HOLDS, AS_AMPLITUDES, UNDECIDED, NOT_REPRODUCED = VERDICTS = (
+    "holds",
+    "only as amplitudes",
+    "undecided",
+    "not reproduced",
+)
+
+
+class Judged(NamedTuple):
+    """One claim under the two readings."""
+
+    written: Measurement | None
+    amplitude: Measurement | None
+    verdict: str
+
+
+def supports(claim: Number | Statement, measured: Measurement | None) -> bool | None:
+    """A number must lie in the interval. For a statement the whole interval must be on one side."""
+    if measured is None:
+        return None
+    if isinstance(claim, Number):
+        return measured.low <= claim.paper <= measured.high
+    low, high = ((end > claim.threshold) == (claim.side == "above") for end in measured[1:])
+    return low if low == high else None
+
+
+def judge(key: str, findings: Findings) -> Judged:
+    claim: Number | Statement = NUMBERS[key] if key in NUMBERS else STATEMENTS[key]
+    second = "amplitude" if isinstance(claim, Number) else "amplitude-direct"
+    written, amplitude = (findings[column].measurements.get(key) for column in ("written", second))
+    support = [supports(claim, written), *([] if amplitude is None else [supports(claim, amplitude)])]
+    if any(support):
+        verdict = HOLDS if support[0] else AS_AMPLITUDES
+    else:
+        verdict = UNDECIDED if None in support else NOT_REPRODUCED
+    return Judged(written, amplitude, verdict)
