@@ -1,0 +1,73 @@
+"""A solver that gives up is retried, and then flagged. The solvers are replaced by ones that fail."""
+
+from itertools import count
+
+import clarabel
+import cvxopt.solvers
+import pytest
+
+import crs_py as crs
+from tests import oracles
+
+(CHANNEL,) = crs.rayleigh(1, 2, [1, 0.1])
+ENTRY_POINTS = {"picos": (cvxopt.solvers, "conelp"), "clarabel": (clarabel, "DefaultSolver")}
+
+
+@pytest.fixture(params=ENTRY_POINTS)
+def engine(request):
+    return request.param
+
+
+@pytest.fixture
+def fail(engine, monkeypatch):
+    def install(when, error=ArithmeticError):
+        module, name = ENTRY_POINTS[engine]
+        solver, calls = getattr(module, name), count()
+
+        def failing(*arguments, **keywords):
+            if when(next(calls)):
+                raise error("planted")
+            return solver(*arguments, **keywords)
+
+        monkeypatch.setattr(module, name, failing)
+
+    return install
+
+
+@pytest.mark.parametrize("error", [ValueError, ZeroDivisionError])
+def test_a_passing_failure_is_retried(engine, fail, error):
+    undisturbed = crs.solve(CHANNEL, 10, engine=engine)
+    fail(lambda call: call in (1, 2), error)
+    solution = crs.solve(CHANNEL, 10, engine=engine)
+    assert solution.status == "converged"
+    assert solution.rate == pytest.approx(undisturbed.rate, abs=1e-4)
+
+
+@pytest.mark.parametrize("good_steps", [0, 2])
+@pytest.mark.parametrize("method", ["sca", "wmmse"])
+def test_a_lasting_failure_returns_the_last_feasible_point(engine, fail, method, good_steps):
+    fail(lambda call: call >= good_steps)
+    solution = crs.solve(CHANNEL, 10, scheme="ers", method=method, engine=engine)
+    assert (solution.status, solution.ok, len(solution.trace)) == ("solver_failed", False, good_steps)
+    assert "planted" in solution.message
+    assert solution.rate > 0
+    assert oracles.faults(CHANNEL, solution) == []
+
+
+def test_one_failed_start_flags_the_search(engine, fail):
+    steps = crs.solve(CHANNEL, 10, engine=engine).iterations
+    fail(lambda call: call >= steps)
+    solution = crs.solve(CHANNEL, 10, engine=engine, starts=2)
+    assert not solution.ok
+    assert "1 of 2 runs failed" in solution.message
+
+
+def test_ctrl_c_is_no_solver_failure(engine, fail):
+    fail(lambda call: True, KeyboardInterrupt)
+    with pytest.raises(KeyboardInterrupt):
+        crs.solve(CHANNEL, 10, engine=engine)
+
+
+def test_the_iteration_limit_is_flagged(engine):
+    solution = crs.solve(CHANNEL, 10, engine=engine, max_iterations=2)
+    assert (solution.status, solution.ok, solution.iterations) == ("max_iterations", False, 2)
