@@ -19,6 +19,7 @@ function sol = score(problem, proposal, options)
     sol.message = proposal.message;
     sol.iterations = proposal.iterations;
     sol.scheme = options.scheme;
+    sol.method = options.method;
     sol.snr_db = options.snr_db;
     sol.relay_power_db = options.relay_power_db;
     sol.engine = options.engine;

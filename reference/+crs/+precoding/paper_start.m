@@ -18,11 +18,22 @@ function P = paper_start(problem, options)
         u_c = U(:, 1);
     end
 
+    % A stream that starts without signal at a user stays so. Orthogonal users meet this.
+    directions = unit(H);
+    missed = abs(sum(conj(directions) .* unit(beams), 1)) < 1e-3;
+    beams(:, missed) = H(:, missed);
+    for k = find(abs(unit(u_c)' * directions) < 1e-3)
+        u_c = unit(u_c) + exp(1i * k) * directions(:, k);
+    end
+
     beta = options.beta;
     if ~any(problem.shares)
         beta = 1;
     end
     powers = problem.Pt * [1 - beta, beta * problem.private' / nnz(problem.private)];
-    P = [u_c, beams];
-    P = P * diag(sqrt(powers) ./ max(sqrt(sum(abs(P).^2, 1)), realmin^0.5));
+    P = unit([u_c, beams]) * diag(sqrt(powers));
+end
+
+function V = unit(V)
+    V = V * diag(1 ./ max(sqrt(sum(abs(V).^2, 1)), realmin^0.5));
 end

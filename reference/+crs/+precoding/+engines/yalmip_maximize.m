@@ -1,9 +1,12 @@
 function yalmip_maximize(t, F)
     % YALMIP_MAXIMIZE  Maximize t subject to F with the solver that YALMIP picks.
 
-    settings = sdpsettings('verbose', 0);
-    if isfield(settings, 'ecos') && isfield(settings.ecos, 'maxit')
-        settings.ecos.maxit = 200;  % exponential cones can need more than its default of 50
+    persistent settings  % sdpsettings probes every solver, which takes longer than solving
+    if isempty(settings)
+        settings = sdpsettings('verbose', 0);
+        if isfield(settings, 'ecos') && isfield(settings.ecos, 'maxit')
+            settings.ecos.maxit = 200;  % exponential cones can need more than its default of 50
+        end
     end
     result = optimize(F, -t, settings);
 

@@ -1,0 +1,35 @@
+"""`crs export`: the golden cases as one .mat file, for a MATLAB function that `crs check` then audits."""
+
+import argparse
+from pathlib import Path
+
+from crs_py.files.bundled import bundled
+from crs_py.verify.audit.cases import check_cases_path, copy_reference, write_cases
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", type=Path, default=Path("cases.mat"), metavar="FILE", help="default: %(default)s")
+    add(
+        "--reference",
+        type=Path,
+        metavar="DIR",
+        help="also copy the MATLAB code (crs_run_cases, crs_solve) here",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    check_cases_path(args.out)
+    if args.reference is not None:
+        copy_reference(args.reference)
+    count = write_cases(args.out)
+    print(f"Wrote {count} cases to {args.out}. Next, in MATLAB or Octave:")
+    print(f"  addpath({_quoted(args.reference or bundled('reference'))})")
+    print(f"  crs_run_cases(@my_solver, {_quoted(args.out)}, 'results.mat')")
+    print("and then in a shell:\n  crs check results.mat")
+    return 0
+
+
+def _quoted(path: Path) -> str:
+    """A MATLAB character vector."""
+    return "'" + str(path).replace("'", "''") + "'"

@@ -1,0 +1,134 @@
+"""The first step at which somebody's iterations depart from ours."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from crs_py.files.formats import tree
+from crs_py.files.formats.tree import Array
+from crs_py.model.errors import InputError
+from crs_py.model.problem import Problem
+from crs_py.precoding import sca
+from crs_py.precoding.failure import SolverFailure
+from crs_py.precoding.methods import MAX_CONIC_SIZE
+from crs_py.precoding.options import Options
+from crs_py.precoding.sca import Point
+from crs_py.precoding.starts import paper_start
+from crs_py.verify.audit.claim import Claim
+from crs_py.verify.parity.compare import replay
+from crs_py.verify.parity.runs import SLACKS
+
+# docs/parity.md has the measured deviations of correct solvers, which these leave room for.
+SAME_POINT = 2e-4  # t of one step that both solve from the same point
+FREE_RUN = 1e-2  # t along two runs from the same start
+
+
+class Steps(NamedTuple):
+    """`departure` is the first step whose t differs, from 1; None if there is none or no comparison."""
+
+    departure: int | None
+    detail: str
+    compared: bool = True
+
+
+def compare_steps(claim: Claim, problem: Problem) -> Steps | None:
+    """None if the claim has neither iterates nor a trace that Algorithm 3 or WMMSE could have made."""
+    if not claim.iterates and (not claim.trace.size or claim.method == "direct"):
+        return None
+    if problem.unreachable or problem.users**2 * min(problem.H.shape) > MAX_CONIC_SIZE:
+        return Steps(None, "not compared: our SCA and WMMSE do not iterate on this channel", False)
+    with np.errstate(all="ignore"):
+        try:
+            points = _points(claim, problem) if claim.iterates else []
+        except InputError as error:
+            return Steps(None, f"not compared: {error}", False)
+        methods = [claim.method] if claim.method in ("sca", "wmmse") else ["sca", "wmmse"]
+        if "rho" in claim.iterates:
+            methods = ["sca"]
+        outcomes = []
+        for method in methods:
+            outcomes.append(_compare(claim, problem, points, method))
+            if outcomes[-1].departure is None:
+                return outcomes[-1]
+    return max(outcomes, key=lambda outcome: outcome.departure or 0)
+
+
+def _compare(claim: Claim, problem: Problem, points: Sequence[Point], method: str) -> Steps:
+    """Each step from their own point if the file has all of it; otherwise our run from the same start."""
+    has_start = bool(points) and not points[0].t > 0
+    stepwise = bool(points) and (method == "wmmse" or all(name in claim.iterates for name in SLACKS))
+    if stepwise or has_start:
+        ours, theirs = points[0], [point.t for point in points[1:]]
+        origin = "each solved from your own point before it" if stepwise else "run from your start"
+    else:
+        theta = claim.theta if method == "wmmse" else problem.theta or Options().first_theta
+        ours = sca.first_point(problem, paper_start(problem, Options()), theta)
+        theirs = [point.t for point in points] or claim.trace.tolist()
+        origin = "run from our start (yours may differ: save iterates to rule that out)"
+    name = "Algorithm 3" if method == "sca" else "WMMSE"
+    first, worst = 2 if stepwise and not has_start else 1, 0.0
+    for index, t in enumerate(theirs):
+        step, before = first + index, points[index] if stepwise else ours
+        try:
+            ours = _step(problem, before, method)
+        except SolverFailure as failure:
+            return Steps(step, f"step {step} of {name} has no solution here, {origin}: {failure}")
+        if not abs(ours.t - t) <= (SAME_POINT if stepwise or index == 0 else FREE_RUN):
+            return Steps(
+                step, f"step {step} departs: your t is {t:.6f}, and {name} gives {ours.t:.6f}, {origin}"
+            )
+        worst = max(worst, abs(ours.t - t))
+    return Steps(None, f"all {len(theirs)} agree with {name} to {worst:.1e}, {origin}")
+
+
+def _step(problem: Problem, point: Point, method: str) -> Point:
+    if not all(np.isfinite(value).all() for value in point[1:]):
+        raise SolverFailure("the point before it is not finite")
+    if method == "sca" and (
+        (point.rho[problem.private] < 0).any() or (problem.has_common and (point.rho_c < 0).any())
+    ):
+        raise SolverFailure("a rho before it is negative, which voids (21). Keep rho >= 1e-6")
+    if method == "wmmse" and not 0 < point.theta <= 1:
+        raise SolverFailure("theta is outside (0, 1]")
+    return replay(problem, point, method, "clarabel")
+
+
+def _points(claim: Claim, problem: Problem) -> list[Point]:
+    """Missing slacks are computed from P, as at the start; a missing t is taken from the trace."""
+    given, users = claim.iterates, (problem.users,)
+    if "P" not in given:
+        raise InputError("iterates has no P")
+    precoders = list(_each("P", given["P"], claim.P.shape, None))
+    count = len(precoders)
+    if count < 2:
+        raise InputError("iterates holds one point")
+    t = np.concatenate([[0.0], claim.trace]) if len(claim.trace) == count - 1 else claim.trace
+    if "t" not in given and len(t) != count:
+        raise InputError("iterates has no t")
+    columns = {"t": list(t), "theta": [claim.theta] * count}
+    for name, shape in {"t": (), "theta": (), **dict.fromkeys(SLACKS, users)}.items():
+        if name in given:
+            columns[name] = [value.real[()] for value in _each(name, given[name], shape, count)]
+    return [
+        sca.first_point(problem, P.astype(complex), 1.0)._replace(**{k: v[n] for k, v in columns.items()})
+        for n, P in enumerate(precoders)
+    ]
+
+
+def _each(name: str, value: Array, shape: tuple[int, ...], count: int | None) -> Iterator[Array]:
+    """One iterate's value after another, from a cell or from an array with the iterates last or first."""
+    length = int(np.prod(shape))
+    if tree.is_cell(value):
+        parts = [part if part.size else np.full(shape, np.nan) for part in tree.entries(value)]
+    elif not tree.is_numeric(value) or value.size % length:
+        parts = [value]
+    elif value.shape[: len(shape)] == shape or value.shape[-len(shape) :] != shape:
+        parts = list(np.moveaxis(value.reshape((*shape, -1), order="F"), -1, 0))
+    else:
+        parts = list(value.reshape((-1, *shape)))
+    for part in parts:
+        transposed = part.ndim == len(shape) == 2 and part.shape != shape
+        if not tree.is_numeric(part) or part.size != length or transposed or count not in (None, len(parts)):
+            raise InputError(f"iterates.{name} does not have one value of the right size for each point")
+        yield part.reshape(shape)

@@ -1,0 +1,82 @@
+"""How far Python is from a run of the reference.
+
+The subproblem's optimum is not unique in its slacks, so two correct solvers drift apart mid-run and meet
+again. The sharp comparison therefore solves each step from the reference's own point before it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from crs_py.model.arrays import ComplexArray, FloatArray
+from crs_py.model.problem import Problem
+from crs_py.model.solution import Proposal, Solution, score
+from crs_py.precoding import sca, wmmse
+from crs_py.precoding.options import Options
+from crs_py.precoding.sca import Point
+from crs_py.precoding.starts import paper_start
+from crs_py.two_stage import solve
+from crs_py.verify.parity.runs import SLACKS, Run
+
+
+class StepDeviation(NamedTuple):
+    t: float
+    theta: float
+    received: float  # of |h_k^H p_j|, as a share of the largest. Precoders' phases are free.
+
+
+def start_deviation(run: Run) -> float:
+    """The largest difference at the start: of theta, and relative, of |H^H P| and the slacks."""
+    problem, theirs, options = run.problem, run.points[0], Options()
+    P = paper_start(problem, options)
+    deviations = [_received_deviation(problem, P, theirs.P)]
+    if run.task.method == "sca":
+        ours = sca.first_point(problem, P, problem.theta or options.first_theta)
+        deviations += [abs(ours.theta - theirs.theta)]
+        deviations += [_relative(getattr(ours, name), getattr(theirs, name)) for name in SLACKS]
+    return float(np.max(deviations))
+
+
+def evaluator_deviation(run: Run) -> float:
+    """The reference's rate against the one that our evaluator gives its last point."""
+    problem, last, case = run.problem, run.points[-1], run.task.case
+    design = Proposal(last.P, last.theta, run.trace, run.status, len(run.trace))
+    return abs(score(problem, design, run.task.scheme, case.snr_db, case.relay_power_db).rate - run.rate)
+
+
+def step_deviation(run: Run, n: int, engine: str) -> StepDeviation:
+    """Solve subproblem n, from 1, at the reference's point n - 1."""
+    problem, theirs = run.problem, run.points[n]
+    ours = replay(problem, run.points[n - 1], run.task.method, engine)
+    received = _received_deviation(problem, ours.P, theirs.P)
+    return StepDeviation(abs(ours.t - theirs.t), abs(ours.theta - theirs.theta), received)
+
+
+def replay(problem: Problem, point: Point, method: str, engine: str) -> Point:
+    """Our step from anybody's point."""
+    if method == "sca":
+        return sca.step(problem, point, engine)
+    t, P = wmmse.step(problem, point.P, point.theta, engine)
+    return point._replace(t=t, P=P)
+
+
+def free_run(run: Run, engine: str) -> Solution:
+    """The same task from the channel on, relay selection included."""
+    task = run.task
+    arguments = {**task.case.arguments, "relays": task.protocol}
+    return solve(task.case.channel, scheme=task.scheme, method=task.method, engine=engine, **arguments)
+
+
+def trace_deviation(ours: FloatArray, theirs: FloatArray) -> float:
+    """The largest difference of t. A run that has stopped stays at its last value."""
+    steps = max(len(ours), len(theirs))
+    held = [np.pad(trace, (0, steps - len(trace)), mode="edge") for trace in (ours, theirs)]
+    return float(np.abs(held[0] - held[1]).max())
+
+
+def _received_deviation(problem: Problem, ours: ComplexArray, theirs: ComplexArray) -> float:
+    return _relative(np.abs(problem.H.conj().T @ ours), np.abs(problem.H.conj().T @ theirs))
+
+
+def _relative(ours: FloatArray, theirs: FloatArray) -> float:
+    return float(np.abs(ours - theirs).max() / (np.abs(theirs).max() or 1.0))

@@ -1,0 +1,102 @@
+"""Running reference/ in GNU Octave or MATLAB. Data travels in files; the command never varies."""
+
+import os
+import shutil
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from crs_py.files.bundled import bundled
+from crs_py.model.errors import InputError
+from crs_py.verify.parity.plan import Task
+from crs_py.verify.parity.runs import Outputs, Run, make_run
+
+_COMMAND = "cd(getenv('CRS_WORK')); crs.answer_requests"  # a startup file may have changed folder
+_SECONDS_A_TASK = 600  # only against a hang: the slowest, a WMMSE grid in YALMIP, takes about 100
+
+
+class ReferenceFailure(Exception):
+    """The interpreter did not finish the run."""
+
+
+def find_interpreter() -> str | None:
+    """The program that CRS_INTERPRETER names, or else Octave or MATLAB if one is on the PATH."""
+    if named := os.environ.get("CRS_INTERPRETER"):
+        if program := shutil.which(named):
+            return str(Path(program).absolute())
+        raise InputError(f"CRS_INTERPRETER is {named!r}, but there is no such program.")
+    return next(filter(None, map(shutil.which, ("octave-cli", "octave", "matlab"))), None)
+
+
+def run_live(interpreter: str, tasks: Sequence[Task]) -> Outputs:
+    """Make the runs. Those for YALMIP are left out if it is not on the interpreter's path."""
+    from scipy.io import loadmat, savemat
+
+    with TemporaryDirectory(prefix="crs-parity-") as scratch:
+        folder = shutil.copytree(bundled("reference"), Path(scratch, "reference"))
+        requests = np.array([_request(task) for task in tasks], dtype=object)
+        savemat(folder / "requests.mat", {"requests": requests})
+        _call(interpreter, folder, _SECONDS_A_TASK * len(tasks))
+        content = loadmat(folder / "answers.mat")
+    answers = zip(tasks, content["answers"].ravel(), strict=True)
+    versions = content["versions"][0, 0]
+    return Outputs(
+        tuple(_run(task, answer[0, 0]) for task, answer in answers if answer.size),
+        {name: str(versions[name].item()) for name in sorted(versions.dtype.names)},
+    )
+
+
+def _call(interpreter: str, folder: Path, seconds: float) -> None:
+    is_octave = "octave" in Path(interpreter).name.lower()
+    flags = ["--no-history", "--quiet", "--eval"] if is_octave else ["-batch"]
+    try:
+        done = subprocess.run(
+            [interpreter, *flags, _COMMAND],
+            cwd=folder,
+            env={**os.environ, "CRS_WORK": str(folder)},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            errors="replace",
+            timeout=seconds,
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise ReferenceFailure(f"{interpreter} did not run to the end: {error}") from None
+    if done.returncode or not (folder / "answers.mat").exists():
+        raise ReferenceFailure(
+            f"{interpreter} gave no answers (exit {done.returncode}):\n{done.stdout[-2000:]}"
+        )
+
+
+def _request(task: Task) -> dict[str, Any]:
+    return {
+        "H": task.case.channel.H,
+        "G": task.case.channel.G,
+        "snr_db": task.case.snr_db,
+        "relay_power_db": task.case.relay_power_db,
+        "relays": task.protocol,
+        "scheme": task.scheme,
+        "method": task.method,
+        "engine": task.back_end,
+    }
+
+
+def _run(task: Task, answer: Any) -> Run:
+    arrays = {
+        name.removeprefix("all_"): np.moveaxis(np.atleast_3d(answer[name]), -1, 0)
+        for name in answer.dtype.names
+        if name.startswith("all_")
+    }
+    vectors = {name: array[:, :, 0] for name, array in arrays.items()}
+    scalars = {name: arrays[name].ravel() for name in ("t", "theta")}
+    return make_run(
+        task,
+        float(answer["rate"].item()),
+        answer["relays"].ravel(),
+        str(answer["status"].item()),
+        {**vectors, **scalars, "P": arrays["P"].astype(complex)},
+    )

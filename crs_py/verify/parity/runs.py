@@ -1,0 +1,91 @@
+"""What the reference answered, and its stored form in golden/reference/."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crs_py.files.atomic import write_text
+from crs_py.files.json_text import decode_complex, dumps
+from crs_py.model.arrays import FloatArray
+from crs_py.model.errors import InputError
+from crs_py.model.problem import Problem, formulate
+from crs_py.precoding.sca import Point
+from crs_py.verify.golden import FORMAT_VERSION, read_versioned
+from crs_py.verify.parity.plan import Task, tasks
+
+SLACKS = ("alpha", "alpha_c", "rho", "rho_c")
+_DIGITS = 8  # as many as the solvers are good for
+
+
+class Run(NamedTuple):
+    """The answer to one task. The points are those of the winning theta, order and relay set."""
+
+    task: Task
+    rate: float
+    relays: tuple[int, ...]  # from 0
+    status: str
+    points: tuple[Point, ...]  # the start first; WMMSE's slacks are 0
+
+    @property
+    def trace(self) -> FloatArray:
+        return np.array([point.t for point in self.points[1:]])
+
+    @property
+    def problem(self) -> Problem:
+        """For NOMA, the decoding order whose private stream the start has."""
+        case, sent = self.task.case, self.points[0].P[:, 1:].any(axis=0)
+        orders = formulate(case.channel, self.task.scheme, case.snr_db, case.relay_power_db, self.relays)
+        return next((order for order in orders if (order.private == sent).all()), orders[0])
+
+
+class Outputs(NamedTuple):
+    runs: tuple[Run, ...]
+    versions: dict[str, str]
+
+
+def make_run(task: Task, rate: float, relays: Sequence[int], status: str, arrays: Mapping[str, Any]) -> Run:
+    """From relays that count from 1, and arrays with one iterate for each index of the first axis."""
+    none = np.zeros((len(arrays["t"]), task.case.channel.users))
+    slacks = [np.asarray(arrays.get(name, none), dtype=float) for name in SLACKS]
+    points = zip(map(float, arrays["t"]), map(float, arrays["theta"]), arrays["P"], *slacks, strict=True)
+    return Run(task, rate, tuple(int(k) - 1 for k in relays), status, tuple(Point(*row) for row in points))
+
+
+@cache
+def stored(back_end: str) -> Outputs:
+    content = read_versioned(f"reference/{back_end}.json")
+    runs = []
+    for task in tasks(back_end):
+        if task.name not in content["runs"]:
+            raise InputError(f"golden/reference/{back_end}.json lacks {task.name}: run remake.py beside it.")
+        record = content["runs"][task.name]
+        arrays = {**record, "P": decode_complex(record["P"])}
+        runs.append(make_run(task, record["rate"], record["relays"], record["status"], arrays))
+    return Outputs(tuple(runs), content["versions"])
+
+
+def store(path: Path, outputs: Outputs) -> None:
+    runs = {run.task.name: _record(run) for run in outputs.runs}
+    text = dumps({"format_version": FORMAT_VERSION, "versions": outputs.versions, "runs": runs})
+    write_text(path, text.replace(", ", ","))
+
+
+def _record(run: Run) -> dict[str, Any]:
+    def column(name: str) -> Any:
+        return np.array([getattr(point, name) for point in run.points])
+
+    return {
+        "rate": _rounded(run.rate),
+        "relays": [k + 1 for k in run.relays],
+        "status": run.status,
+        **{name: _rounded(column(name)) for name in ("t", "theta")},
+        "P": {"re": _rounded(column("P").real), "im": _rounded(column("P").imag)},
+        **{name: _rounded(column(name)) for name in SLACKS if run.task.method == "sca"},
+    }
+
+
+def _rounded(values: Any) -> Any:
+    return np.vectorize(lambda value: float(f"{value:.{_DIGITS}g}"))(values).tolist()
