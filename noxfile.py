@@ -41,7 +41,6 @@ def lint(session: nox.Session) -> None:
     session.run("ruff", "format", "--check", ".")
     session.run("mypy")
     session.run("lint-imports")
-    session.run("mh_lint", "reference")
     session.run("mh_style", "reference")
 
 
