@@ -20,22 +20,22 @@ class Search:
 
     def __init__(self, problem: Problem, rate: float, tie: Tie | None = None) -> None:
         self._space, self._span, self._tie = Space(problem, rate), span_of(problem), tie
-        self._open = self._space.whole()
+        self.open = self._space.whole()
 
     @property
     def excluded(self) -> bool:
-        return self._open.size == 0
+        return self.open.size == 0
 
     def rounds(self) -> Iterator[barrier.Relaxed]:
         """Work through the newest boxes, which keeps their number small, and yield their relaxed solutions.
 
         It ends without `excluded` if a box that is left is too thin to halve.
         """
-        while self._open.size:
-            waiting = self._open.take(slice(None, -_BATCH))
-            boxes = self._space.reduce(self._open.take(slice(-_BATCH, None)))
+        while self.open.size:
+            waiting = self.open.take(slice(None, -_BATCH))
+            boxes = self._space.reduce(self.open.take(slice(-_BATCH, None)))
             if not boxes.size:
-                self._open = waiting
+                self.open = waiting
                 continue
             with np.errstate(all="ignore"):  # NaN and Inf remove nothing
                 rows = relax(self._space, boxes, self._tie)
@@ -44,7 +44,7 @@ class Search:
                 loose = looseness(self._space, boxes, rows, relaxed.multipliers, relaxed.received)
                 left = shrunk.take(kept)
                 axes = self._axes(left, loose[kept])
-            self._open = waiting.join(left.halve(axes))
+            self.open = waiting.join(left.halve(axes))
             yield relaxed
             if not axes.any(axis=1).all():
                 return

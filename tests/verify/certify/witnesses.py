@@ -1,0 +1,42 @@
+"""Real designs as the search sees them, worked out without its code. No step of a proof may lose one."""
+
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+
+from crs_py.model.problem import Problem, formulate
+from crs_py.model.rates import evaluate
+from crs_py.verify.certify.boxes import Boxes
+
+
+class Witness(NamedTuple):
+    problem: Problem
+    rate: float  # a target that the design reaches
+    point: np.ndarray
+    received: np.ndarray  # [user, stream]
+
+    def inside(self, boxes):
+        return ((boxes.low <= self.point) & (self.point <= boxes.high)).all(axis=1)
+
+    def boxes_around(self, whole, rng, count=60):
+        """From the whole space down to a millionth of it; some have the point on a face."""
+        shape = (2, count, len(self.point))
+        shares = 10 ** rng.uniform(-6, 0, (count, 1)) * rng.random(shape) * (rng.random(shape) < 0.8)
+        below, above = shares * [self.point - whole.low, whole.high - self.point]
+        return Boxes(self.point - below, self.point + above)
+
+
+def witness(problem, P, theta):
+    rate = evaluate(problem, P, theta).rate * (1 - 1e-11)  # under the evaluator's round-off
+    received = np.abs(problem.H.conj().T @ P) ** 2
+    users = range(problem.users)
+    sinrs = [received[k, k + 1] / (1 + sum(received[k, j + 1] for j in users if j != k)) for k in users]
+    point = np.append(np.minimum(np.log1p(sinrs), rate * log(2) / theta), 1 / theta - 1)
+    return Witness(problem, rate, point, received)
+
+
+def witness_of(channel, solution):
+    problems = formulate(channel, solution.scheme, solution.snr_db, solution.relay_power_db, solution.relays)
+    problem = next(p for p in problems if not solution.precoders[:, 1:][:, ~p.private].any())
+    return witness(problem, solution.precoders, solution.theta)
