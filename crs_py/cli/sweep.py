@@ -6,6 +6,7 @@ from pathlib import Path
 from crs_py.cli._workers import add_worker_flags, chosen_workers, fails_without_workers, note
 from crs_py.experiments.sweeps.reports import means_text
 from crs_py.experiments.sweeps.runner import complete, write_reports
+from crs_py.experiments.sweeps.spec import Given
 from crs_py.experiments.sweeps.spec_reader import read_spec
 from crs_py.experiments.sweeps.store import MANIFEST, REPORTS, RESULTS, open_store
 
@@ -32,6 +33,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 @fails_without_workers
 def run(args: argparse.Namespace) -> int:
     spec, workers = read_spec(args.spec), chosen_workers(args)
+    if isinstance(spec.source, Given):
+        note(str(spec.source.channels))  # what was understood of the file
     with open_store(args.out, spec) as store:
         if store.rows > spec.solves:
             note(f"{RESULTS} keeps its {store.rows} rows; the means use the first {spec.solves}.")

@@ -25,7 +25,7 @@ class Measurement(NamedTuple):
 
 
 def replicate(samples: FloatArray) -> Replicated:
-    """The mean over the last axis, and its replicates. Equal lengths share draws, which keeps pairs paired."""
+    """The mean over the last axis, and its replicates. Equal lengths share draws, so pairs stay paired."""
     count = samples.shape[-1]
     if count == 0:
         return np.full((*samples.shape[:-1], 1 + REPLICATES), np.nan)

@@ -9,6 +9,7 @@ import numpy as np
 
 from crs_py.experiments.sweeps.spec import Curve
 from crs_py.files import plots
+from crs_py.files.wording import located
 from crs_py.model.channel import Channel
 from crs_py.model.errors import InputError, check_integer
 from crs_py.model.problem import COOPERATIVE, formulate
@@ -19,17 +20,21 @@ CURVE_KEYS = (
     "label",
     *(key for key in inspect.signature(solve).parameters if key not in ("channel", "snr_db")),
 )
-_SWEEP_KEYS = ("realizations", "users", "antennas", "snr_db", "variances", "channels", "reading", "title")
+FADING_KEYS = ("variances", "reading", "link_variance", "link_gain")
+SWEEP_KEYS = (
+    *("realizations", "seed", "users", "antennas", "snr_db", "relay_power_db"),
+    *("channels", "title", "curve", *FADING_KEYS),
+)
 
 
 def check_keys(entries: Mapping[str, Any], valid: Collection[str]) -> None:
     for key in entries:
         if key in valid:
             continue
+        if key in SWEEP_KEYS:
+            raise InputError(f"{key} belongs to the whole sweep. Write it above the first line in brackets.")
         if key in CURVE_KEYS:
             raise InputError(f"{key} belongs to a curve. Write it below a [[curve]] line.")
-        if key in _SWEEP_KEYS:
-            raise InputError(f"{key} belongs to the whole sweep. Write it above the first [[curve]].")
         [nearest] = get_close_matches(str(key).lower(), valid, n=1, cutoff=0)
         raise InputError(f"Unknown key {key!r}. Did you mean {nearest!r}? The keys are {', '.join(valid)}.")
 
@@ -42,10 +47,8 @@ def read_curves(tables: object, channels: Sequence[Channel], first_user: int) ->
         )
     curves = []
     for number, table in enumerate(tables, start=1):
-        try:
+        with located(f"Curve {number}"):
             curves.append(_curve(table, channels, first_user))
-        except InputError as error:
-            raise InputError(f"Curve {number}: {error}") from None
     return _labelled(curves)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from crs_py.experiments.sweeps.store import FORMAT_VERSION, KEY_COLUMNS, number_cell, point_cells, text_cell
 from crs_py.experiments.sweeps.table import CONFIDENCE, Table, estimate
+from crs_py.experiments.text_tables import aligned
 from crs_py.files.atomic import atomic_path, write_text
 
 MEAN_COLUMNS = (*KEY_COLUMNS[1:], "mean_rate", "low", "high", "solved", "failures")
@@ -33,14 +34,7 @@ def means_text(table: Table) -> str:
         mean = f"{row['mean_rate']:.4f}" if row["solved"] else "-"
         places = [f"{row[axis]:g}" for axis in axes]
         lines.append([*places, row["curve"], mean, interval, str(row["solved"]), str(row["failures"])])
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(width) if column == len(axes) else cell.rjust(width)
-            for column, (cell, width) in enumerate(zip(line, widths, strict=True))
-        )
-        for line in lines
-    )
+    return aligned(lines, text_columns=[len(axes)])
 
 
 def write_means(path: Path, table: Table) -> None:

@@ -17,6 +17,7 @@ from crs_py.experiments.sweeps.spec_reader import read_spec
 from crs_py.experiments.sweeps.store import COLUMNS, REPORTS, Outcome, Store, open_store, point_cells
 from crs_py.experiments.sweeps.table import Table, tabulate
 from crs_py.experiments.sweeps.workers import Workers, solve_tasks
+from crs_py.model.errors import InputError
 
 if TYPE_CHECKING:
     import pandas
@@ -45,6 +46,8 @@ def sweep(
         One row for each solve, with the columns of results.csv. `realization` and `relays` count from 0.
         A flagged solve has NaN as its `rate`, and a RuntimeWarning counts them.
     """
+    if not (out is None or isinstance(out, str | os.PathLike)):
+        raise InputError(f"out must be a folder's name; got {type(out).__name__}.")
     checked, workers = read_spec(spec), Workers(jobs, scheduler, progress).checked()
     with tempfile.TemporaryDirectory() as scratch, open_store(Path(out or scratch), checked) as store:
         table = complete(store, workers)

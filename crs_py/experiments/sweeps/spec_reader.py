@@ -1,5 +1,6 @@
 """From a TOML file or a mapping to a checked Spec. Every fault is named before the first solve."""
 
+import inspect
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -9,18 +10,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from crs_py.experiments.sweeps.curves import check_keys, read_curves
+from crs_py.experiments.sweeps.curves import FADING_KEYS, SWEEP_KEYS, check_keys, read_curves
 from crs_py.experiments.sweeps.spec import READINGS, Fading, Given, Spec
+from crs_py.files.channels import load_channels
+from crs_py.files.wording import located, options_spelled_as
 from crs_py.model.channel import MAX_ANTENNAS, MAX_USERS, Channel
 from crs_py.model.errors import InputError, check_choice, check_integer, check_real
 from crs_py.model.problem import MAX_DECIBELS
 
 MAX_SOLVES = 50_000_000  # results.mat, in MATLAB's format 5, holds up to 2 GB
-_FADING_KEYS = ("variances", "reading", "link_variance", "link_gain")
-_KEYS = (
-    *("realizations", "seed", "users", "antennas", "snr_db", "relay_power_db"),
-    *("channels", "title", "curve", *_FADING_KEYS),
-)
+_FILE_KEYS = ("file", *list(inspect.signature(load_channels).parameters)[1:])
 _T = TypeVar("_T")
 
 
@@ -32,10 +31,8 @@ def read_spec(source: str | os.PathLike[str] | Mapping[str, Any]) -> Spec:
         raise InputError(f"A sweep's spec must be a TOML file's name or a dict; got {type(source).__name__}.")
     path = Path(source)
     entries = read_toml(path)
-    try:
+    with located(path):
         return check_spec(entries, path.parent, first_user=1)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -56,7 +53,10 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def check_spec(entries: Mapping[str, Any], folder: Path, first_user: int) -> Spec:
     """`folder` is where the name of a channel file starts from."""
-    check_keys(entries, _KEYS)
+    for key in _FILE_KEYS:
+        if key in entries and key not in SWEEP_KEYS:
+            raise InputError(f'{key} says how to read a file. Write channels = {{ file = "...", ... }}.')
+    check_keys(entries, SWEEP_KEYS)
     entries = {key: value for key, value in entries.items() if value is not None}
     seed = check_integer("seed", entries.get("seed", 0), 0)
     users = _axis(entries, "users", lambda name, value: check_integer(name, value, 1, MAX_USERS))
@@ -121,19 +121,39 @@ def _axis(entries: Mapping[str, Any], key: str, check: Callable[[str, object], _
 
 
 def _given(entries: Mapping[str, Any], folder: Path) -> Given:
-    for key in _FADING_KEYS:
+    for key in FADING_KEYS:
         if key in entries:
-            raise InputError(f"{key} is for generated channels, and cannot go with channels.")
+            hint = ' Write channels = { file = "...", link_gain = ... }.' if key == "link_gain" else ""
+            raise InputError(f"{key} is for generated channels, and cannot go beside channels.{hint}")
     channels = entries["channels"]
     if isinstance(channels, str | os.PathLike):
-        from crs_py.files.channels import load_channels
-
-        return Given(load_channels(folder / channels))
+        channels = {"file": channels}
+    if isinstance(channels, Mapping):
+        return Given(_load(channels, folder))
     if not (isinstance(channels, Sequence) and channels and all(isinstance(c, Channel) for c in channels)):
         raise InputError("channels must be a file's name, or in Python a list of Channel.")
     if len({(channel.H.shape, channel.G is None) for channel in channels}) > 1:
         raise InputError("All channels of a sweep must have one size, and all or none must have G.")
     return Given(channels)
+
+
+def _load(table: Mapping[str, Any], folder: Path) -> Sequence[Channel]:
+    """`file`, and the keywords of `load_channels`."""
+    with located("channels"):
+        check_keys(table, _FILE_KEYS)
+        if not isinstance(table.get("file"), str | os.PathLike):
+            raise InputError('It needs a file\'s name, as in channels = { file = "channels.mat" }.')
+    options = {
+        key: folder / value if key in ("file", "links") and isinstance(value, str | os.PathLike) else value
+        for key, value in table.items()
+    }
+    try:
+        with options_spelled_as("toml"):
+            return load_channels(options.pop("file"), **options)
+    except InputError as error:
+        if any(f"{key} =" in str(error) or f"key {key}" in str(error) for key in _FILE_KEYS):
+            raise InputError(f'{error} Such keys go in channels = {{ file = "...", ... }}.') from None
+        raise
 
 
 def _fading(entries: Mapping[str, Any], users: tuple[int, ...], seed: int) -> Fading:

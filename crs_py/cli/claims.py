@@ -1,0 +1,40 @@
+"""`crs claims`: the paper's claims beside our measurements."""
+
+import argparse
+from pathlib import Path
+
+from crs_py.cli._workers import add_worker_flags, chosen_workers, fails_without_workers, note
+from crs_py.experiments.claims import findings, report
+from crs_py.experiments.sweeps.store import make_folder
+from crs_py.files.atomic import write_text
+from crs_py.files.json_text import dumps
+from crs_py.model.errors import InputError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", type=Path, metavar="DIR", help="also write claims.md and claims.json into this folder")
+    add("--recompute", action="store_true", help="solve everything anew, instead of showing stored findings")
+    add_worker_flags(parser)
+
+
+@fails_without_workers
+def run(args: argparse.Namespace) -> int:
+    workers = chosen_workers(args)
+    if args.out:
+        make_folder(args.out)
+    elif args.recompute:
+        raise InputError("--recompute needs --out DIR, where it keeps its solves.")
+    if args.recompute:
+        record = findings.encode(findings.measure_all(args.out, workers))
+    else:
+        note("These are the stored findings. --recompute solves them anew.")
+        record = findings.stored()
+    found = findings.decode(record)
+    if args.out:
+        write_text(args.out / "claims.json", dumps(record))
+        write_text(args.out / "claims.md", report.as_page(found))
+    print(report.as_text(found))
+    if flagged := sum(finding.flagged for finding in found.values()):
+        note(f"{flagged} solves were flagged, and their realizations are left out.")
+    return 1 if flagged and args.recompute else 0

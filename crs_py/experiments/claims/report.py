@@ -1,0 +1,138 @@
+"""The findings as text for a terminal, and as the manual's page."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from importlib.resources import files
+from math import floor, log10
+from string import Template
+from textwrap import fill
+from typing import Any
+
+from crs_py.experiments.claims.bootstrap import REPLICATES, Measurement
+from crs_py.experiments.claims.findings import COLUMNS, Findings
+from crs_py.experiments.claims.numbers import NUMBERS
+from crs_py.experiments.claims.statements import GROUPS, STATEMENTS, Statement
+from crs_py.experiments.claims.verdicts import HOLDS, VERDICTS, judge, supports
+from crs_py.experiments.text_tables import Rows, aligned, markdown
+from crs_py.verify.golden import read_versioned
+
+_LEGEND = (
+    "Gains and shares are in %, with 95% intervals that allow for the paper's own 100 draws. A star marks an "
+    "interval that holds the paper's number. (a), (b) and (c) are the panels of the figure against SNR. "
+    '"Amplitudes" multiplies each channel by its stated variance instead of the square root. Columns marked '
+    '"direct" use that method, and the others SCA and WMMSE on Clarabel. docs/claims.md gives the rules.'
+)
+
+
+def as_text(findings: Findings) -> str:
+    parts = [aligned(_number_rows(findings, ["written", "amplitude"]), range(5))]
+    for group, statements in GROUPS.items():
+        rows = [[row[0], *row[2:]] for row in _statement_rows(findings, group, statements)]
+        parts.append(aligned(rows, range(5)))
+    parts += [fill(f"Proposition 1. {_proposition()}", 110), aligned(_count_rows(findings), [0])]
+    return "\n\n".join([*parts, fill(_LEGEND, 110)])
+
+
+def as_page(findings: Findings) -> str:
+    template = Template(files(__package__).joinpath("page.md").read_text(encoding="utf-8"))
+    runs = [
+        [column.title, _method(name), f"{findings[name].solves:,}", str(findings[name].flagged)]
+        for name, column in COLUMNS.items()
+    ]
+    return template.substitute(
+        counts=markdown(_count_rows(findings)),
+        exceptions=_exceptions(findings),
+        numbers=markdown(_number_rows(findings, COLUMNS)),
+        agreement=_agreement(findings),
+        statements="\n\n".join(
+            f"### {group}\n{markdown(_statement_rows(findings, 'Statement', statements))}"
+            for group, statements in GROUPS.items()
+        ),
+        proposition=fill(_proposition(), 120),
+        runs=markdown([["Column", "Method", "Solves", "Flagged"], *runs]),
+        replicates=f"{REPLICATES:,}",
+    )
+
+
+def _cell(measured: Measurement | None) -> str:
+    """Enough decimals to show the width of the interval."""
+    if measured is None:
+        return "not measured"
+    width = measured.high - measured.low
+    decimals = min(max(1 - floor(log10(width)), 0), 4) if width > 0 else 0
+    value, low, high = (f"{round(part, decimals) + 0.0:.{decimals}f}" for part in measured)
+    return f"{value} ({low} to {high})"
+
+
+def _number_rows(findings: Findings, columns: Collection[str]) -> Rows:
+    rows = [["Number", "Paper", *(COLUMNS[name].title for name in columns), "Verdict"]]
+    for key, number in NUMBERS.items():
+        measured = [findings[name].measurements.get(key) for name in columns]
+        cells = [_cell(each) + " *" * bool(supports(number, each)) for each in measured]
+        rows.append([number.text, f"{number.paper:g}", *cells, judge(key, findings).verdict])
+    return rows
+
+
+def _statement_rows(findings: Findings, head: str, statements: Mapping[str, Statement]) -> Rows:
+    rows = [
+        [head, "Quantity", "Holds if", COLUMNS["written"].title, COLUMNS["amplitude-direct"].title, "Verdict"]
+    ]
+    for key, statement in statements.items():
+        written, amplitude, verdict = judge(key, findings)
+        rule = f"{statement.side} {statement.threshold:g}"
+        rows.append([statement.text, statement.quantity, rule, _cell(written), _cell(amplitude), verdict])
+    return rows
+
+
+def _count_rows(findings: Findings) -> Rows:
+    rows = [["Claims", *(verdict.capitalize() for verdict in VERDICTS)]]
+    for name, claims in (("numbers", NUMBERS), ("statements", STATEMENTS)):
+        counts = Counter(judge(key, findings).verdict for key in claims)
+        rows.append([f"{len(claims)} {name}", *(str(counts[verdict]) for verdict in VERDICTS)])
+    return rows
+
+
+def _exceptions(findings: Findings) -> str:
+    """The statements that do not simply hold, and the numbers that no reading gives."""
+    texts = {key: f"{number.text}: {number.paper:g}%" for key, number in NUMBERS.items()}
+    texts |= {key: statement.text for key, statement in STATEMENTS.items()}
+    parts = []
+    for verdict in VERDICTS:
+        keys = [key for key in texts if judge(key, findings).verdict == verdict]
+        listed = [key for key in keys if key in STATEMENTS or verdict == VERDICTS[-1]]
+        lines = [f"- {texts[key]}." for key in listed]
+        if len(listed) < len(keys):
+            lines.insert(0, f"- {len(keys) - len(listed)} of the quoted numbers.")
+        if lines and verdict != HOLDS:
+            parts.append("\n".join([f"**{verdict.capitalize()}**", *lines]))
+    return "\n\n".join(parts)
+
+
+def _agreement(findings: Findings) -> str:
+    counts = [
+        f"{sum(bool(supports(number, finding.measurements.get(key))) for key, number in NUMBERS.items())}"
+        f' under "{COLUMNS[name].title}"'
+        for name, finding in findings.items()
+    ]
+    return fill(
+        f"Of the {len(NUMBERS)} intervals, those that hold the paper's number: {'; '.join(counts)}.", 120
+    )
+
+
+def _method(column: str) -> str:
+    return "SCA and WMMSE on Clarabel" if COLUMNS[column].setting.method == "paper" else "`direct`"
+
+
+def _proposition() -> str:
+    counts: dict[str, Any] = read_versioned("proposition1.json")["summary"]
+    ordering = "holds" if counts["ordering_holds"] == counts["cooperating"] else "does not always hold"
+    equality = "undecided" if counts["unequal"] else "holds"
+    if counts["counterexamples"]:
+        equality = "does not always hold"
+    return (
+        "On {cooperating} of {channels} channels the certified best design has theta < 1. The ordering of the "
+        "two groups is met on {ordering_holds} of them (verdict: {ordering}). The groups' common rates differ "
+        "by more than 0.001 bit/s/Hz on {unequal}, by up to {largest_difference:.2g}. On {counterexamples} of "
+        "those a numerical bound shows that every design with equal rates is worse, and {undecided} stay open "
+        "(verdict on the equality: {equality})."
+    ).format(**counts, ordering=ordering, equality=equality)

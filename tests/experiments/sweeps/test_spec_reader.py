@@ -1,0 +1,138 @@
+import contextlib
+import re
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.io import savemat
+
+import crs_py as crs
+from crs_py.experiments.sweeps.curves import CURVE_KEYS, SWEEP_KEYS
+from crs_py.experiments.sweeps.spec_reader import read_spec
+from tests.experiments.specs import NRS, small, write_toml
+
+OWN = {"realizations": None, "antennas": None, "variances": None}
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"realisations": 3}, "Did you mean 'realizations'"),
+        ({"SNR": 3}, "Did you mean 'snr_db'"),
+        ({"curves": []}, "Did you mean 'curve'"),
+        ({"curve": [{"shceme": "crs"}]}, "Curve 1: Unknown key 'shceme'. Did you mean 'scheme'"),
+        ({"curve": [NRS, {"scheme": "sdam"}]}, "Curve 2: scheme must be one of"),
+        ({"curve": [{"snr_db": 3}]}, "belongs to the whole sweep"),
+        ({"curve": [{"link_gain": 1}]}, "belongs to the whole sweep"),
+        ({"scheme": "crs"}, "belongs to a curve"),
+        ({"variable": "H"}, "how to read a file"),
+        ({"curve": {"scheme": "crs"}}, "double brackets"),
+        ({"curve": [NRS, NRS]}, "Two curves are called"),
+        ({"curve": [{"relays": [2]}]}, "from 0 to 1"),
+        ({"curve": [{"label": "a\nb"}]}, "one line"),
+        ({"variances": [1, 1, 1], "curve": [{"scheme": "noma"}]}, "two users"),
+        ({"variances": [1] * 11, "curve": [{"relays": "optimal"}]}, "refused past K"),
+        ({"realizations": 0}, "realizations must be"),
+        ({"realizations": 10**9}, "past the limit"),
+        ({"snr_db": None}, "needs snr_db"),
+        ({"snr_db": []}, "empty"),
+        ({"snr_db": [5, 5.0]}, "twice"),
+        ({"snr_db": "0:5:30"}, "finite number"),
+        ({"variances": [1, -1]}, "Each of variances"),
+        ({"variances": "equal"}, "needs users"),
+        ({"users": [2, 3]}, "variances is for [2] users"),
+        ({"link_gain": 1, "link_variance": 1}, "or link_gain"),
+        ({"relay_power_db": 3, "curve": [{"relay_power_db": 5}]}, "in one place"),
+        ({"channels": "x.mat"}, "variances is for generated channels"),
+        (OWN | {"channels": {"file": "x.mat", "varible": "H"}}, "Did you mean 'variable'"),
+        (OWN | {"channels": {"variable": "H"}}, "needs a file's name"),
+        (OWN | {"channels": [crs.Channel(np.eye(2))]}, "needs G"),
+        (OWN | {"channels": [crs.Channel(np.eye(2)), crs.Channel(np.eye(3))]}, "one size"),
+        (OWN | {"channels": crs.rayleigh(2, 2, [1, 1]), "realizations": 3}, "from 1 to 2"),
+    ],
+)
+def test_a_fault_is_named(changes, words):
+    with pytest.raises(crs.InputError, match=re.escape(words)):
+        read_spec(small(**changes))
+
+
+_SCALARS = st.booleans() | st.integers(-2, 5) | st.floats() | st.sampled_from(["", "equal", "crs", "half"])
+_VALUES = st.recursive(
+    _SCALARS, lambda inner: st.lists(inner, max_size=3) | st.fixed_dictionaries({"file": inner})
+)
+
+
+@given(st.dictionaries(st.sampled_from(SWEEP_KEYS), _VALUES, max_size=2))
+def test_any_values_give_a_spec_or_an_input_error(changes):
+    with contextlib.suppress(crs.InputError):
+        spec = read_spec(small(**changes))
+        assert sum(1 for _ in spec.tasks()) == spec.solves
+
+
+@given(st.dictionaries(st.sampled_from(CURVE_KEYS), _VALUES, max_size=2))
+def test_any_curve_gives_a_label_or_an_input_error(curve):
+    with contextlib.suppress(crs.InputError):
+        assert read_spec(small(curve=[curve])).curves[0].label
+
+
+@pytest.mark.parametrize("content", [b"snr_db = 0:5:30", b"\xff\xfe\x00", b"a = " + b"[" * 5000])
+def test_text_that_is_no_toml_is_refused(tmp_path, content):
+    (tmp_path / "s.toml").write_bytes(content)
+    with pytest.raises(crs.InputError, match="not valid TOML"):
+        read_spec(tmp_path / "s.toml")
+
+
+def test_a_file_saved_by_notepad_is_read(tmp_path):
+    path = write_toml(tmp_path / "s.toml", small())
+    path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"\n", b"\r\n"))
+    assert read_spec(path) == read_spec(small())
+
+
+def test_relays_count_from_1_in_a_file_and_from_0_in_python(tmp_path):
+    from_file = read_spec(write_toml(tmp_path / "s.toml", small(curve=[{"relays": [2]}])))
+    assert from_file == read_spec(small(curve=[{"relays": [1]}]))
+    assert from_file.curves[0].options["relays"] == (1,)
+
+
+def test_all_curves_and_powers_see_the_channels_of_rayleigh():
+    spec = read_spec(small(seed=7, relay_power_db=[0, 5]))
+    drawn = crs.rayleigh(3, 2, [1, 0.3], seed=7)
+    tasks = list(spec.tasks())
+    assert len(tasks) == 24
+    for row, task in enumerate(tasks):
+        assert np.array_equal(task.channel.H, drawn[row // 8].H)
+        assert np.array_equal(task.channel.G, drawn[row // 8].G)
+
+
+def test_the_amplitude_reading_multiplies_by_the_stated_variance():
+    [unit] = crs.rayleigh(1, 2, [1, 1])
+    channel = read_spec(small(reading="amplitude", link_gain=2)).source.channel(0, 2, 2)
+    np.testing.assert_allclose(channel.H, unit.H * [1, 0.3])
+    assert np.array_equal(channel.G, [[0, 2], [2, 0]])
+
+
+def test_decreasing_variances_are_the_papers():
+    spec = read_spec(small(users=[2, 4], variances="decreasing"))
+    assert spec.source.variances == {2: (1, 0.5), 4: (1, 0.75, 0.5, 0.25)}
+
+
+def test_a_channel_file_is_found_beside_the_spec_and_takes_the_readers_options(tmp_path):
+    H = np.arange(1.0, 25).reshape(2, 3, 4)
+    savemat(tmp_path / "own.mat", {"A": H, "B": 2 * H})
+    text = 'channels = {}\nsnr_db = 0\nusers = [2, 3]\n[[curve]]\nscheme = "crs"'
+    path = tmp_path / "s.toml"
+    path.write_text(text.format('"own.mat"'))
+    with pytest.raises(crs.InputError, match="Such keys go in channels"):
+        read_spec(path)
+    path.write_text(text.format('{ file = "own.mat", variable = "B", link_gain = 0.5 }'))
+    spec = read_spec(path)
+    channel = spec.source.channel(3, 2, 2)
+    assert spec.realizations == 4
+    assert np.array_equal(channel.H, 2 * H[:, :2, 3])
+    assert channel.G[0, 1] == 0.5
+
+
+def test_curves_without_a_label_are_told_apart():
+    spec = read_spec(small(curve=[{"starts": 1}, {"starts": 8}, {"relays": [0]}]))
+    assert [curve.label for curve in spec.curves] == ["CRS, starts 1", "CRS, starts 8", "CRS, relays [1]"]
