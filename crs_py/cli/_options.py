@@ -19,13 +19,24 @@ from crs_py.precoding.options import ENGINES, METHODS, STARTS
 from crs_py.selection.protocols import PROTOCOLS
 from crs_py.two_stage import check_options, solve
 
+
+def _not_a_file(word: str) -> str:
+    """--relays takes several words, so would swallow a FILE that follows it."""
+    if re.search(r"\.[A-Za-z]", word):
+        raise argparse.ArgumentTypeError(f"{word} is no user; put FILE before --relays")
+    return word
+
+
 _CHANNEL_KEYWORDS = tuple(inspect.signature(load_channels).parameters)[1:]
 _DEFAULTS = {name: p.default for name, p in inspect.signature(solve).parameters.items() if name != "channel"}
 _SOLVE_FLAGS: dict[str, tuple[dict[str, Any], str]] = {
     "snr_db": ({"type": float, "metavar": "DB", "required": True}, "10 log10 of transmit over noise power"),
     "relay_power_db": ({"type": float, "metavar": "DB"}, "the same for each relay (default: --snr-db)"),
     "scheme": ({"type": str.lower, "choices": SCHEMES}, "nrs, sdma and noma need no links between users"),
-    "relays": ({"nargs": "+", "metavar": "WHO"}, f"{', '.join(PROTOCOLS)}, or users from 1, as in 1,3"),
+    "relays": (
+        {"nargs": "+", "type": _not_a_file, "metavar": "WHO"},
+        f"{', '.join(PROTOCOLS)}, or users from 1, as in 1,3",
+    ),
     "method": ({"type": str.lower, "choices": METHODS}, "sca is the paper's Algorithm 3; direct is fastest"),
     "engine": ({"type": str.lower, "choices": ENGINES}, "for sca and wmmse; clarabel is faster"),
     "starts": ({"type": int, "metavar": "N"}, "starting points to try (default: 1, several for direct)"),
@@ -48,16 +59,17 @@ def add_channel_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", type=Path, metavar="FILE", help=".mat, Octave, HDF5, .npy, .npz, JSON or text"
     )
-    add = parser.add_argument_group(
+    group = parser.add_argument_group(
         "reading the file",
         "H is Nt x K (x realizations), and user k receives H(:,k)' * x + n. "
         "G is K x K (x realizations), and G(k,j) is the link from user j to user k.",
-    ).add_argument
+    )
+    add, add_links = group.add_argument, group.add_mutually_exclusive_group().add_argument
     add("--variable", metavar="NAME", help="which variable is H (default: H, h, channel or the only array)")
-    add("--links", type=Path, metavar="FILE", help="take G from this file")
+    add_links("--links", type=Path, metavar="FILE", help="take G from this file")
     add("--links-variable", metavar="NAME", help="which variable is G (default: G or g)")
     add("--link-gain", type=float, metavar="X", help="one amplitude |h_kj| for all links, instead of G")
-    add("--no-links", action="store_const", const=False, dest="links", help="leave the file's G out")
+    add_links("--no-links", action="store_const", const=False, dest="links", help="leave the file's G out")
     add("--user-rows", action="store_true", help="each row is a user, and y = Hx (Sionna, DeepMIMO)")
     add("--realization-axis", choices=("first", "last"), help="default: last, unless the sizes leave doubt")
     add("--noise-power", type=float, metavar="X", help="then --snr-db is 10 log10 of the power in this unit")
@@ -99,13 +111,13 @@ def solve_options(args: argparse.Namespace, channel: Channel | None = None) -> d
     except InputError as error:
         name, _, rest = str(error).partition(" ")
         raise InputError(f"--{name.replace('_', '-')} {rest}" if name in options else str(error)) from None
-    if channel is not None and request.scheme in COOPERATIVE:
+    if channel is not None:
         if isinstance(request.relays, tuple) and max(request.relays) >= channel.users:
             raise InputError(
                 f"--relays {max(request.relays) + 1} is out of range: "
                 f"{args.file} has users 1 to {channel.users}."
             )
-        if channel.G is None and channel.users > 1:
+        if request.scheme in COOPERATIVE and channel.G is None and channel.users > 1:
             raise InputError(
                 f"{args.file} has no G, and the scheme {request.scheme} needs the links between the users. "
                 f"Save G ({channel.users} x {channel.users}) beside H, name it with --links-variable NAME, "

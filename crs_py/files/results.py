@@ -50,7 +50,7 @@ def write_results(
     variables = _header(solutions, request) | {name: records[0][name] for name in _SHARED}
     variables["versions"] = ", ".join(f"{name} {number}" for name, number in versions().items())
     variables |= {name: _stacked(name, [r[name] for r in records]) for name in records[0] if name in _AXES}
-    variables = {name: np.nan if value is None else value for name, value in variables.items()}
+    variables = {name: _storable(value) for name, value in variables.items()}
     with atomic_path(path) as scratch, scratch.open("wb") as file:
         if path.suffix.lower() == ".npz":
             np.savez(file, **variables)
@@ -158,7 +158,7 @@ def _record(channel: Channel, solution: Solution) -> dict[str, Any]:
 
 def _stacked(name: str, values: list[Any]) -> Array:
     """Channels run along a new last axis, which a single channel does not get."""
-    values = [np.nan if value is None else value for value in values]
+    values = list(map(_storable, values))
     if len(values) == 1:
         return np.asarray(values[0])
     if name not in _UNEVEN:
@@ -169,12 +169,19 @@ def _stacked(name: str, values: list[Any]) -> Array:
     return padded
 
 
+def _storable(value: Any) -> Any:
+    """A seed too long for a double is kept as text."""
+    if isinstance(value, int) and value > 2**53:
+        return str(value)
+    return np.nan if value is None else value
+
+
 def _for_matlab(value: Any) -> Any:
     """MATLAB rounds whatever it computes with an integer, so every number is a double."""
     array = np.asarray(value)
     if array.dtype.kind == "U":
         return array.astype(object) if array.ndim else str(array)
-    return array.astype(float) if array.dtype.kind in "iuO" else array
+    return array.astype(float) if array.dtype.kind in "iu" else array
 
 
 def _for_json(value: Any) -> Any:

@@ -1,17 +1,30 @@
 """The one reader: the variables of a file in any format, told by its content and not by its name."""
 
+import gzip
 import io
 import os
 import re
 import stat
+import zlib
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
-from crs_py.files.formats import hdf5, json_values, mat5, numpy_files, octave_text, table, tree
+from crs_py.files.formats import (
+    hdf5,
+    json_values,
+    mat4,
+    mat5,
+    numpy_files,
+    octave_binary,
+    octave_text,
+    table,
+    tree,
+)
 from crs_py.files.formats.decoding import decode
 from crs_py.files.formats.table import TableOptions
+from crs_py.files.formats.table.rows import is_python_literal
 from crs_py.files.formats.tree import Array, Damaged, ShapeCheck, Skipped, Value
 from crs_py.files.wording import located, printable
 from crs_py.model.errors import InputError
@@ -19,8 +32,9 @@ from crs_py.model.errors import InputError
 UNNAMED = "array"  # the one variable of a .npy file, a text table or a bare JSON list
 MAX_TEXT_BYTES = 500_000_000
 _HDF5 = b"\x89HDF\r\n\x1a\n"
+_GZIP = b"\x1f\x8b"
 _FOREIGN = {
-    b"\x1f\x8b": "it is compressed with gzip. Unpack it first.",
+    _GZIP: "it is compressed twice. Unpack it first.",
     b"\xd0\xcf\x11\xe0": "it is an Excel workbook or another Office file. Save it as CSV.",
     **{bytes([0x80, n]): "it is a pickle, which is never loaded. Use np.savez." for n in range(2, 6)},
     b"version https://git-lfs": "it is a Git LFS pointer, not the data. Run `git lfs pull`.",
@@ -61,13 +75,13 @@ def read_variables(
         check: Sees the shape of each array at the top level before it is loaded. Where it raises
             InputError, the array is skipped.
     """
-    path, notes = Path(path), list[str]()
+    path, notes = Path(os.path.expanduser(path)), list[str]()  # noqa: PTH111 (Path's may raise)
     with located(path), np.errstate(all="ignore"):
         try:
             with path.open("rb") as file:
                 regular = stat.S_ISREG(os.fstat(file.fileno()).st_mode)
-                source = file if regular else io.BytesIO(_all_of(file))  # a pipe can be read only once
-                format, value = _read(source, check, text or TableOptions(), notes)
+                source = file if regular else _in_memory(file)  # a pipe can be read only once
+                format, value = _read(_unpacked(source), check, text or TableOptions(), notes)
             return Variables(format, value if isinstance(value, dict) else {UNNAMED: value}, notes)
         except Damaged as error:
             raise InputError(f"it is cut off or damaged ({printable(str(error), 200)}).") from None
@@ -77,7 +91,8 @@ def read_variables(
             raise InputError("it does not fit in this computer's memory. Work in parts.") from None
         except OSError as error:
             cause = "it is a folder" if os.path.isdir(path) else error.strerror or error  # noqa: PTH112
-            raise InputError(f"cannot read it: {cause}.") from None
+            hint = f" Did you mean {path.name}.mat?" * os.path.isfile(f"{path}.mat")  # noqa: PTH113
+            raise InputError(f"cannot read it: {cause}.{hint}") from None
 
 
 def _read(
@@ -86,15 +101,20 @@ def _read(
     head = file.read(520)
     file.seek(0)
     if head.startswith(_HDF5) or head[512:] == _HDF5:
-        return "MAT v7.3" if head.startswith(b"MATLAB") else "HDF5", hdf5.read(file, check)
+        from_matlab = head.startswith(b"MATLAB")
+        return "MAT v7.3" if from_matlab else "HDF5", hdf5.read(file, check, from_matlab, notes)
     if head[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
         return "MAT", mat5.read(file, check)
     if re.match(rb"MATLAB \d\.\d MAT-file", head):
-        raise Damaged("its header is not complete")
+        raise Damaged("nothing valid follows its title")
     if head.startswith(b"\x93NUMPY"):
         return "NumPy", numpy_files.read_npy(file, check)
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return "NumPy", numpy_files.read_npz(file, check)
+    if head.startswith(octave_binary.SIGNATURES):
+        return "Octave binary", octave_binary.read(file, check)
+    if order := mat4.byte_order(head):
+        return "MAT v4", mat4.read(file, order, check)
     for signature, refusal in _FOREIGN.items():
         if head.startswith(signature):
             raise InputError(refusal)
@@ -107,19 +127,41 @@ def _read(
     if octave_text.START.search(content, 0, 10_000):
         return "Octave text", octave_text.read(content, check)
     if re.match(r"\s*(\{|\[\s*[\[{])", content):
-        return "JSON", json_values.read(content)
+        try:
+            return "JSON", json_values.read(content)
+        except Damaged:
+            if not is_python_literal(content):
+                raise
     return "text", table.read(content, text, notes)
 
 
-def _all_of(stream: BinaryIO) -> bytes:
-    data = stream.read(MAX_TEXT_BYTES + 1)
-    if len(data) > MAX_TEXT_BYTES:
-        raise _too_long()
+def _unpacked(file: BinaryIO) -> BinaryIO:
+    """Octave's `save -zip` and `numpy.savetxt("H.gz")` wrap their file in gzip."""
+    packed = file.read(2) == _GZIP
+    file.seek(0)
+    if not packed:
+        return file
+    try:
+        with gzip.GzipFile(fileobj=file) as stream:
+            return _in_memory(stream)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise Damaged("its gzip data is not complete") from None
+
+
+def _in_memory(stream: BinaryIO | gzip.GzipFile) -> BinaryIO:
+    data = io.BytesIO()
+    while chunk := stream.read(1 << 20):
+        if data.tell() + len(chunk) > MAX_TEXT_BYTES:
+            raise _too_long()
+        data.write(chunk)
+    data.seek(0)
     return data
 
 
 def _too_long() -> InputError:
-    return InputError(f"text and pipes are read up to {MAX_TEXT_BYTES:,} bytes. Save it as .mat or .npz.")
+    return InputError(
+        f"text, gzip and pipes are read up to {MAX_TEXT_BYTES:,} bytes. Save it as .mat or .npz."
+    )
 
 
 def _leaves(value: Value) -> dict[str, Array | Skipped]:

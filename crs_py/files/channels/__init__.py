@@ -71,8 +71,15 @@ def load_channels(
     text = _table_options(decimal, skip_rows, skip_columns)
 
     layout = Layout(bool(user_rows), realization_axis)
-    variables = read_variables(path, text=text, check=layout.check_size)
+    variables = read_variables(
+        path, text=text._replace(users_in_columns=not user_rows), check=layout.check_size
+    )
     notes = list(variables.notes)
+    if (skip_rows or skip_columns) and variables.format != "text" and not links:
+        raise InputError(
+            f"{path}: {option_name('skip_rows')} and {option_name('skip_columns')} are for text tables, "
+            f"and this file is {variables.format}."
+        )
     with located(path):
         if check_version(variables) and realization_axis is None:
             layout = layout._replace(realization_axis="last")

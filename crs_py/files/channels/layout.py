@@ -57,7 +57,7 @@ def _stacked(name: str, cell: Array) -> Array:
     items = tree.entries(cell)
     for number, item in enumerate(items, start=1):
         if not tree.is_numeric(item):
-            kind = "rows of unequal length, or a cell" if tree.is_cell(item) else "text"
+            kind = "text, rows of unequal length or another cell" if tree.is_cell(item) else "text"
             raise InputError(f"{name}{{{number}}} holds {kind}, not a matrix of numbers.")
         if item.shape != items[0].shape:
             parts = "rows" if item.ndim == 1 else "entries"
@@ -216,5 +216,5 @@ class Layout(NamedTuple):
                 f"{H}, and its last axis is read as realizations; "
                 f"if it is users, save squeeze({H.name}) as antennas x users"
             )
-        elif shape[0] >= shape[2] or (not H.from_matlab and shape[2] <= _LONG_AXIS[False]):
+        elif shape[0] >= shape[2] or (not H.from_matlab and shape[2] <= 64):  # a plausible Nt or K
             notes.append(f"{H}, and its last axis is read as realizations; if the first is, give {first}")

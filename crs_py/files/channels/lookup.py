@@ -104,7 +104,7 @@ class _Names:
     def one_of(self, candidates: list[str], role: str) -> Found:
         if not candidates:
             raise InputError(f"it has no array that could be {role}. It holds {self._listing(self.all)}.")
-        name = candidates[0]
+        name = max(candidates, key=lambda name: self.values[name].size if name in self.values else 0)
         if not all(self._same(name, other) for other in candidates[1:]):
             raise InputError(
                 f"more than one variable could be {role}: {self._listing(candidates)}. "

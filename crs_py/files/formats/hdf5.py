@@ -11,10 +11,13 @@ from crs_py.files.formats import tree
 from crs_py.files.formats.octave_types import is_numeric_type, is_text_type, octave_range
 from crs_py.files.formats.tree import Array, Damaged, ShapeCheck, Skipped, Value
 
+_H5PY_ERRORS = (OSError, LookupError, ValueError, TypeError, RuntimeError, AttributeError, OverflowError)
+_MARKS = ("OCTAVE_NEW_FORMAT", "MATLAB_class")
+_MATLAB_PARTS = ("real", "imag")  # h5py has ("r", "i"), and joins those itself
 _MATLAB_OBJECT = ("MATLAB_object_decode", "MATLAB_function_handle")
 
 
-def read(stream: BinaryIO, check: ShapeCheck | None) -> dict[str, Value]:
+def read(stream: BinaryIO, check: ShapeCheck | None, from_matlab: bool, notes: list[str]) -> dict[str, Value]:
     import h5py
 
     place = "its index"
@@ -23,10 +26,15 @@ def read(stream: BinaryIO, check: ShapeCheck | None) -> dict[str, Value]:
             variables = {}
             for name, node in _members(file).items():
                 place = f"variable {name}"
-                variables[name] = _value(node, check)
+                variables[name] = _value(node, check, from_matlab)
+            if not from_matlab and any(not set(node.attrs) & set(_MARKS) for node in _members(file).values()):
+                notes.append(
+                    "axes are in h5py's order, and reversed only for complex numbers in MATLAB's form; "
+                    "if MATLAB's h5write made this file, use save instead"
+                )
             return variables
-    except (Damaged, OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError) as error:
-        raise Damaged(f"{place}: {error}") from None  # h5py raises each of these for a broken file
+    except (Damaged, *_H5PY_ERRORS) as error:
+        raise Damaged(f"{place}: {error}") from None
 
 
 def _members(group: Any) -> dict[str, Any]:
@@ -35,20 +43,20 @@ def _members(group: Any) -> dict[str, Any]:
     return {
         name: group[name]
         for name in group
-        if not name.startswith("#") and not isinstance(group.get(name, getlink=True), h5py.ExternalLink)
+        if not str(name).startswith("#") and not isinstance(group.get(name, getlink=True), h5py.ExternalLink)
     }
 
 
-def _value(node: Any, check: ShapeCheck | None = None) -> Value:
+def _value(node: Any, check: ShapeCheck | None = None, from_matlab: bool = True) -> Value:
     if "OCTAVE_NEW_FORMAT" in node.attrs:
         return _octave(node, check)
     if "MATLAB_class" in node.attrs:
         return _matlab(node, check)
     if _is_group(node):
-        return {name: _value(member) for name, member in _members(node).items()}
+        return {name: _value(member, None, from_matlab) for name, member in _members(node).items()}
     if node.dtype.kind in "SO" and node.shape == ():
         return tree.text([_word(node[()])])
-    return _numbers(node, check, reverse=False)
+    return _numbers(node, check, reverse=from_matlab or node.dtype.names == _MATLAB_PARTS)
 
 
 def _matlab(node: Any, check: ShapeCheck | None) -> Value:
@@ -101,8 +109,10 @@ def _references(dataset: Any) -> Value:
 
 def _numbers(dataset: Any, check: ShapeCheck | None, *, reverse: bool = True) -> Array | Skipped:
     parts = dataset.dtype.names
-    if dataset.shape is None or not (dataset.dtype.kind in "biufc" or parts == ("real", "imag")):
+    if dataset.shape is None or not (dataset.dtype.kind in "biufc" or parts == _MATLAB_PARTS):
         return tree.unsupported("an HDF5 dataset of another type than numbers")
+    if dataset.external or dataset.is_virtual:
+        return tree.unsupported("an HDF5 dataset that is kept in other files")
     if skipped := tree.screen(dataset.shape[::-1] if reverse else dataset.shape, check):
         return skipped
     stored = dataset[()]

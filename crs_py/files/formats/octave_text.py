@@ -11,8 +11,8 @@ from crs_py.files.formats.tree import Array, Damaged, Shape, ShapeCheck, Value
 from crs_py.files.wording import printable
 
 START = re.compile(r"^[#%] name: .*\n[#%] type: ", re.MULTILINE)
-_KEYWORD = re.compile(rb"\s*[#%] (\w+): *(.*)\n")
-_LINE = re.compile(rb"\s*(.*)\n")
+_KEYWORD = re.compile(rb"\s*[#%] (\w+):(.*)\n")
+_LINE = re.compile(rb"\s*(\S.*)\n")
 _NEXT_VARIABLE = re.compile(rb"^[#%] name: ", re.MULTILINE)
 _BODY = re.compile(rb"[^#%]*")
 _END = re.compile(rb"\s*\Z")

@@ -1,0 +1,115 @@
+"""What Octave's `save -binary` and `save -float-binary` write."""
+
+import re
+from math import prod
+from typing import BinaryIO
+
+import numpy as np
+
+from crs_py.files.formats import tree
+from crs_py.files.formats.cursor import Cursor
+from crs_py.files.formats.octave_types import diagonal, is_numeric_type, is_text_type, octave_range
+from crs_py.files.formats.tree import Array, Damaged, Shape, ShapeCheck, Value
+from crs_py.files.wording import printable
+from crs_py.model.errors import InputError
+
+SIGNATURES = (b"Octave-1-L", b"Octave-1-B")
+_STORED_AS = ("u1", "u2", "u4", "i1", "i2", "i4", "f4", "f8", "u8", "i8")
+_NAMED_TYPE = 255
+
+
+def read(file: BinaryIO, check: ShapeCheck | None) -> dict[str, Value]:
+    parser = _Parser(file, "<" if file.read(10) == SIGNATURES[0] else ">")
+    variables = {}
+    try:
+        parser.skip(11)
+        while parser.left:
+            name, variables[name] = parser.variable(check)
+    except Damaged as error:
+        raise Damaged(f"near byte {file.tell()}: {error}") from None
+    return variables
+
+
+class _Parser(Cursor):
+    def variable(self, check: ShapeCheck | None = None) -> tuple[str, Value]:
+        name, _documentation = self.word(), self.word()
+        if self.take(2)[1] != _NAMED_TYPE:
+            raise Damaged("a variable has no type")
+        return name, self.value(self.word(), check)
+
+    def value(self, kind: str, check: ShapeCheck | None) -> Value:
+        if is_text_type(kind):
+            shape = self.shape()
+            return tree.screen(shape) or _text(self.take(prod(shape)), shape)
+        if kind == "cell":
+            shape = self.shape()
+            items = [self.variable()[1] for _ in range(prod(shape))]
+            return tree.screen(shape) or tree.cell(items, shape)
+        if kind in ("struct", "scalar struct"):
+            shape = self.shape() if kind == "struct" else ()
+            fields = dict(self.variable() for _ in range(self.integers(1)[0]))
+            return (tree.screen(shape) or tree.struct_array(fields, shape)) if shape else fields
+        if kind in ("range", "double_range"):
+            self.skip(1)
+            return octave_range(*self.array("f8", 3).tolist())
+        if is_numeric_type(kind):
+            return self.matrix(kind, self.shape() if kind.endswith("matrix") else (1, 1), check)
+        if kind.endswith("diagonal matrix"):
+            rows, columns = self.integers(2)
+            values = self.numbers(kind, self.data_type(kind), min(rows, columns))
+            return tree.screen((rows, columns), check) or diagonal((rows, columns), values)
+        if kind.startswith("sparse"):
+            return self.sparse(kind, check)
+        if kind == "function handle":
+            if anonymous := re.fullmatch(r"@<anonymous>(?: ([0-9]{1,9}))?", self.word()):
+                self.word()
+                for _ in range(int(anonymous[1] or 0)):  # the variables that it captures
+                    self.variable()
+            return tree.unsupported("a function handle")
+        raise InputError(f"it holds an Octave {printable(kind)}, which cannot be passed over. Use save -v7.")
+
+    def matrix(self, kind: str, shape: Shape, check: ShapeCheck | None) -> Value:
+        code = self.data_type(kind)
+        if skipped := tree.screen(shape, check):
+            self.skip(prod(shape) * int(code[1]) * (1 + ("complex" in kind)))
+            return skipped
+        return self.numbers(kind, code, prod(shape)).reshape(shape, order="F")
+
+    def sparse(self, kind: str, check: ShapeCheck | None) -> Value:
+        _, height, width, stored = self.integers(4)
+        starts, rows = self.array("i4", width + 1), self.array("i4", stored)
+        values = self.numbers(kind, self.data_type(kind), stored)
+        columns = tree.column_indices(starts, stored)
+        used = slice(len(columns))
+        return tree.screen((height, width), check) or tree.dense(
+            (height, width), rows[used], columns, values[used]
+        )
+
+    def data_type(self, kind: str) -> str:
+        if "bool" in kind:
+            return "u1"
+        if integer := re.match(r"(u?)int(8|16|32|64) ", kind):
+            return f"{integer[1] or 'i'}{int(integer[2]) // 8}"
+        code = self.take(1)[0]
+        if code >= len(_STORED_AS):
+            raise Damaged(f"it has the unknown data type {code}")
+        return _STORED_AS[code]
+
+    def numbers(self, kind: str, code: str, count: int) -> Array:
+        if "complex" in kind:
+            return tree.numbers(*self.array(code, 2 * count).reshape(count, 2).T)
+        return tree.numbers(self.array(code, count))
+
+    def shape(self) -> Shape:
+        axes = -self.integers(1)[0]
+        if not 2 <= axes <= 32:
+            raise Damaged("an array has an impossible size")
+        return tuple(self.integers(axes))
+
+    def word(self) -> str:
+        return self.take(self.integers(1)[0]).decode("utf-8", "replace")
+
+
+def _text(data: bytes, shape: Shape) -> Array:
+    rows = np.frombuffer(data, "u1").reshape((shape[0], -1), order="F") if data else []
+    return tree.text([row.tobytes().decode("utf-8", "replace") for row in rows])

@@ -1,0 +1,197 @@
+"""Titles, headers and row labels: telling them from data, and heeding what they say."""
+
+import re
+
+from crs_py.files.formats import tree
+from crs_py.files.formats.table.number_text import is_number
+from crs_py.files.formats.table.rows import Row
+from crs_py.files.formats.tree import Array
+from crs_py.files.wording import option, printable
+from crs_py.model.errors import InputError
+
+_WORD = re.compile(r"[^\W\d_]{2}")
+_LONG_WORD = re.compile(r"[^\W\d_]{3}")
+_NUMBER_LIKE = re.compile(r"\(?[-+]?\d+([.,]\d+(?![.\d])|\s*[-+]\s*\d+[.,ij])")
+_SHORT_LABEL = re.compile(r"[^\W\d_][\w=]*( ?[=:]| \d+|\(\S*\))?|[-=_*]{3,}|\d{1,4}([-/.])\d\d?\2\d{1,4}")
+_MISSING = re.compile(r"#.+|=[a-z].*|n/?a|null|none", re.IGNORECASE)
+_REAL_PART = re.compile(r"(?<![a-z])re(al)?(?![a-z])|^i(?=\d+$)|_i$")
+_IMAGINARY_PART = re.compile(r"(?<![a-z])im(ag(inary)?)?(?![a-z])|^q(?=\d+$)|_q$")
+_POLAR_PART = re.compile(r"(?<![a-z])(phase|angle|arg|deg|rad|db)(?![a-z])")
+_INDEX = re.compile(
+    r"(ant(enna)?|tx|user|ue|row|col(umn)?|reali[sz]ation|sample|index|idx|id|no|#)"
+    r"([ _]?(index|idx|id|no))?\.?|unnamed: 0"
+)
+_USER = re.compile(r"(user|ue)[ _]?(\d*|index|idx|id|no)")
+_ANTENNA = re.compile(r"(tx|ant(enna)?)[ _]?\d+")
+_REMARKS = re.compile(r"(remark|note|comment|description)s?")
+_SUMMARY = re.compile(r"(total|sum|mean|average|norm):?")
+_ONE_MATRIX = "Write one matrix, with a row for each antenna and a column, or pair of columns, for each user."
+
+
+def is_label(cell: str) -> bool:
+    """True for text that cannot be a mistyped or missing number."""
+    if not cell or is_number(cell) or _MISSING.fullmatch(cell):
+        return False
+    if _NUMBER_LIKE.match(cell) and not _LONG_WORD.search(cell):
+        return False
+    return bool(_WORD.search(cell) or _SHORT_LABEL.fullmatch(cell))
+
+
+def behead(rows: list[Row], doubt_numbers: bool, notes: list[str]) -> tuple[Row | None, list[Row]]:
+    """Take the title and the header off. Returns the last line taken, and the rest."""
+    start = next((n for n, row in enumerate(rows) if not _is_heading(row.cells, rows[-1].cells)), len(rows))
+    if start == len(rows):
+        shown = f" Line {rows[-1].line} reads '{printable(' '.join(rows[-1].cells))}'." if rows else ""
+        raise InputError(f"it holds no rows of numbers, and is in no other format that is read.{shown}")
+    if doubt_numbers and start + 1 < len(rows):
+        (line, cells), below = rows[start], [cell for row in rows[start + 1 :] for cell in row.cells]
+        if (not cells[0] and _counts(cells[1:]) and below[0]) or _is_pandas_index(cells, below):
+            start += 1
+        elif _may_be_index(cells, below):
+            raise InputError(
+                f"line {line} counts {', '.join(cells[:3])}, so it may be a header or data. "
+                f"Settle it with {option('skip_rows', line)} or {option('skip_rows', line - 1)}."
+            )
+    widest = max(len(row.cells) for row in rows[start:])
+    if start and _are_alike(names := rows[start - 1].cells) and len(names) > widest:
+        raise InputError(
+            f"line {rows[start - 1].line} names {len(names)} columns, but the rows below have {widest}. "
+            "Is the file cut off?"
+        )
+    if start:
+        taken = (
+            f"line {n} ('{printable(' '.join(cells).strip(), 30)}')" for n, cells in rows[: min(start, 3)]
+        )
+        notes.append(f"left out as a title or header: {'; '.join(taken)}{' and more' * (start > 3)}")
+    return (rows[start - 1] if start else None), rows[start:]
+
+
+def without_remarks(header: Row | None, rows: list[Row], notes: list[str]) -> tuple[Row | None, list[Row]]:
+    """Take off a last column that is headed as remarks."""
+    if header is None or len(header.cells) < 2 or not _REMARKS.fullmatch(header.cells[-1].lower()):
+        return header, rows
+    width = len(header.cells) - 1
+    if not all(len(row.cells) <= width + 1 and any(row.cells[:width]) for row in rows):
+        return header, rows
+    notes.append(f"left out as remarks: column {width + 1}")
+    return Row(header.line, header.cells[:width]), [Row(line, cells[:width]) for line, cells in rows]
+
+
+def first_column(header: Row | None, rows: list[Row], notes: list[str]) -> int:
+    """How many columns on the left are empty or hold labels."""
+    first = min(next(n for n, cell in enumerate(row.cells) if cell) for row in rows)
+    if min(len(row.cells) for row in rows) < first + 2 or (header is None and len(rows) == 1):
+        return first
+    column, beside = [row.cells[first] for row in rows], [c for row in rows for c in row.cells[first + 1 :]]
+    names = _names(header, len(rows[0].cells))[first:]
+    whole = all(cell.isdigit() for cell in column)
+    numbered = whole and bool(names) and (not names[0] or _INDEX.fullmatch(names[0]) is not None)
+    if header and numbered and (len(set(column)) < len(column) or _INDEX.fullmatch(names[1])):
+        raise InputError(f"line {header.line} heads a list of entries with their indices. {_ONE_MATRIX}")
+    if all(map(is_label, column)) or numbered or _is_pandas_index(column, beside):
+        if _SUMMARY.fullmatch(column[-1].lower()):
+            raise InputError(f"line {rows[-1].line} is labelled '{column[-1]}', so is no channel. Delete it.")
+        notes.append(f"left out as row labels: column {first + 1} ('{printable(column[0], 30)}', ...)")
+        return first + 1
+    if (
+        len(rows) > 1
+        and not _are_alike(names)
+        and (_may_be_index(column, beside) or (names and _counts(column)))
+    ):
+        raise InputError(
+            f"column {first + 1} counts {', '.join(column[:3])}, so it may be row numbers or data. "
+            f"Settle it with {option('skip_columns', first + 1)} or {option('skip_columns', first)}."
+        )
+    return first
+
+
+def check_users(header: Row | None, rows: list[Row], first: int, notes: list[str]) -> None:
+    """Hold the labels against the reading that column k is user k."""
+    names = _names(header, len(rows[0].cells))
+    numbers = [user[2] for user in map(_USER.fullmatch, names[first:]) if user]
+    if len(numbers) == len(names[first:]) > 1 and not _counts(numbers):
+        notes.append("users are numbered by their column, from the left, and not as the header numbers them")
+    stubs = [cell.lower() for row in rows for cell in row.cells[max(first - 1, 0) : first]]
+    if (
+        (stubs and all(map(_USER.fullmatch, stubs)))
+        or (first and names and _USER.fullmatch(names[first - 1]))
+        or (names[first:] and all(map(_ANTENNA.fullmatch, names[first:])))
+    ):
+        raise InputError(
+            "its labels say that each row is a user, but H has a column for each user. "
+            f"For rows with y = Hx, give {option('user_rows', True)}."
+        )
+
+
+def join_parts(header: Row | None, matrix: Array, notes: list[str]) -> Array:
+    """Pair the columns of a real matrix that the header calls real and imaginary parts."""
+    width = matrix.shape[1]
+    names = [cell.lower() for cell in header.cells[-width:]] if header and len(header.cells) >= width else []
+    names = ["re", "im"] if names == ["i", "q"] else names
+    real, imaginary = (
+        [(part.sub("", name), n) for n, name in enumerate(names) if part.search(name)]
+        for part in (_REAL_PART, _IMAGINARY_PART)
+    )
+    if header and width > 1 and any(_POLAR_PART.search(name) and name.count(" ") < 3 for name in names):
+        raise InputError(
+            f"line {header.line} names a phase or decibels. Write complex numbers, like 0.3-0.9i."
+        )
+    if header is None or width < 2 or not (real and imaginary):
+        if width % 2 == 0 and not names and (matrix % 1).all():
+            notes.append(
+                "every number is real; if columns are real and imaginary parts, head them re1,im1,..."
+            )
+        return matrix
+    if len(real) != len(imaginary) or sorted(n for _, n in real + imaginary) != list(range(width)):
+        raise InputError(
+            f"line {header.line} names real and imaginary parts, but not in pairs. {_ONE_MATRIX}"
+        )
+    partner = dict(imaginary)
+    by_name = len(partner) == len(real) and set(partner) == {stem for stem, _ in real}
+    columns = [partner[stem] for stem, _ in real] if by_name else [n for _, n in imaginary]
+    notes.append(f"columns are paired as real and imaginary parts, as line {header.line} names them")
+    return tree.numbers(matrix[:, [n for _, n in real]], matrix[:, columns])
+
+
+def _names(header: Row | None, width: int) -> list[str]:
+    return [cell.lower() for cell in header.cells] if header and len(header.cells) == width else []
+
+
+def _are_alike(names: list[str]) -> bool:
+    """True for user1, user2, user3, each of which heads data."""
+    return len(names) > 1 and len({re.sub(r"\d+", "", name) for name in names}) == 1
+
+
+def _is_heading(cells: list[str], last_row: list[str]) -> bool:
+    if [cell.lower() for cell in cells] == ["i", "q"]:  # not the imaginary unit
+        return True
+    labels, numbers = sum(map(is_label, cells)), sum(map(is_number, cells))
+    if not numbers:
+        return labels > 0
+    if not is_label(next(cell for cell in cells if cell)):
+        return False
+    if cells != last_row and _INDEX.fullmatch(cells[0].lower()) and _counts(cells[1:]):  # antenna, 1, 2, 3
+        return True
+    if is_label(next(cell for cell in last_row if cell)):
+        return labels > sum(map(is_label, last_row))
+    whole_numbers = all(cell.isdigit() for cell in cells if is_number(cell))
+    return len(cells) != len(last_row) or (labels >= 2 and whole_numbers)
+
+
+def _counts(cells: list[str]) -> bool:
+    return bool(cells) and any(cells == [str(first + n) for n in range(len(cells))] for first in (0, 1))
+
+
+def _is_pandas_index(cells: list[str], others: list[str]) -> bool:
+    """0, 1, 2 beside Python's complex numbers, among which a zero would be 0j."""
+    complex_only = all(cell.endswith(("j", "j)")) for cell in others) and any("(" in cell for cell in others)
+    return complex_only and cells[0] == "0" and _counts(cells)
+
+
+def _may_be_index(cells: list[str], others: list[str]) -> bool:
+    """0, 1, 2 or 1, 2, 3 beside numbers among which it stands out."""
+    if len(others) < 2 or not _counts(cells) or cells == ["1"]:
+        return False
+    fractions = [cell for cell in others if not cell.lstrip("-").isdigit()]
+    measured = sum(len(cell) > 3 for cell in fractions) >= 0.75 * len(others)
+    return measured or (cells[0] == "0" and len(fractions) == len(others))
