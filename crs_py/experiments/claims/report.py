@@ -130,9 +130,9 @@ def _proposition() -> str:
     if counts["counterexamples"]:
         equality = "does not always hold"
     return (
-        "On {cooperating} of {channels} channels the certified best design has theta < 1. The ordering of the "
-        "two groups is met on {ordering_holds} of them (verdict: {ordering}). The groups' common rates differ "
-        "by more than 0.001 bit/s/Hz on {unequal}, by up to {largest_difference:.2g}. On {counterexamples} of "
-        "those a numerical bound shows that every design with equal rates is worse, and {undecided} stay open "
-        "(verdict on the equality: {equality})."
+        "On {cooperating} of {channels} channels the certified best design has theta < 1. The ordering of "
+        "the two groups is met on {ordering_holds} of them (verdict: {ordering}). The groups' common rates "
+        "differ by more than 0.001 bit/s/Hz on {unequal}, by up to {largest_difference:.2g}. On "
+        "{counterexamples} of those a numerical bound shows that every design with equal rates is worse, and "
+        "{undecided} stay open (verdict on the equality: {equality})."
     ).format(**counts, ordering=ordering, equality=equality)

@@ -113,7 +113,8 @@ def _on_cores(chunks: Iterator[list[Task]], jobs: int) -> Chunks:
     from joblib.externals.loky import BrokenProcessPool
 
     with joblib.parallel_config("loky", inner_max_num_threads=1):
-        parallel = joblib.Parallel(jobs, return_as="generator", batch_size=1, pre_dispatch="4*n_jobs")
+        # More chunks than fit in loky's call queue would make it print a traceback at Ctrl-C.
+        parallel = joblib.Parallel(jobs, return_as="generator", batch_size=1, pre_dispatch="2*n_jobs")
         results = parallel(joblib.delayed(_solve_as_child)(chunk, os.getpid()) for chunk in chunks)
     try:
         for outcomes in results:  # noqa: UP028, as `yield from` would close it outside the filter

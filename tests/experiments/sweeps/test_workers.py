@@ -4,7 +4,7 @@ import os
 import signal
 import socket
 import sys
-from itertools import count
+from itertools import count, takewhile
 
 import pytest
 
@@ -34,12 +34,11 @@ def test_results_do_not_depend_on_the_number_of_processes(alone):
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_tasks_are_made_only_as_they_are_needed(jobs):
-    made = count()
+    made, seen = count(), []
     endless = (task for task, _ in zip(read_spec(small(realizations=10**6)).tasks(), made, strict=False))
-    chunks = solve_tasks(endless, jobs, None)
-    assert len(next(chunks)) == 1
-    chunks.close()
-    assert next(made) < 1000
+    chunks = solve_tasks(takewhile(lambda _: not seen, endless), jobs, None)
+    seen.append(next(chunks))
+    assert len(timeless([*seen, *chunks])) <= next(made) < 1000
 
 
 @pytest.mark.skipif(os.name != "posix", reason="NOT CHECKED: killing a worker needs POSIX signals")
@@ -88,8 +87,8 @@ def test_without_dask_the_extra_is_named(monkeypatch):
 
 
 def test_a_worker_of_another_version_is_refused():
-    with pytest.raises(crs.InputError, match="this is 0.0.other"):
-        workers._solve_remotely([], "0.0.other")
+    with pytest.raises(crs.InputError, match="this is other"):
+        workers._solve_remotely([], "other")
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,44 @@
+import json
+from pathlib import Path
+
+import numpy as np
+
+from crs_py.cli import main
+from crs_py.experiments.claims import findings
+from crs_py.experiments.claims.numbers import NUMBERS
+from crs_py.experiments.claims.statements import STATEMENTS
+from tests.experiments.invented import InventedRuns
+
+
+def test_every_claim_is_printed_and_the_manuals_page_is_current(tmp_path, capsys):
+    assert main(["claims", "--out", str(tmp_path)]) == 0
+    out = capsys.readouterr().out
+    for claim in (*NUMBERS.values(), *STATEMENTS.values()):
+        assert claim.text in out
+    page = (Path(__file__).parents[2] / "docs" / "claims.md").read_text(encoding="utf-8")
+    assert (tmp_path / "claims.md").read_text(encoding="utf-8") == page, "copy it from `crs claims --out DIR`"
+
+
+def test_the_stored_findings_cover_every_claim():
+    stored = findings.decode(findings.stored())
+    assert {name: set(finding.measurements) for name, finding in stored.items()} == {
+        name: set(column.measures) for name, column in findings.COLUMNS.items()
+    }
+
+
+def test_recomputing_reports_new_numbers_and_flagged_solves(tmp_path, capsys, monkeypatch):
+    def runs(setting, *_):
+        invented = InventedRuns(setting._replace(realizations=3))
+        invented.table("snr-a").rate[0, 0, 0] = np.nan
+        return invented
+
+    monkeypatch.setattr(findings, "Runs", runs)
+    assert main(["claims", "--recompute", "--out", str(tmp_path)]) == 1
+    assert "4 solves were flagged" in capsys.readouterr().err
+    written = json.loads((tmp_path / "claims.json").read_text())["columns"]["written"]
+    assert written["value_low_high"]["nrs-a"] == [100, 100, 100]
+
+
+def test_recomputing_needs_a_folder(capsys):
+    assert main(["claims", "--recompute"]) == 2
+    assert "needs --out" in capsys.readouterr().err
