@@ -21,9 +21,10 @@ def test_users_text_stays_text_and_the_legend_covers_no_data(tmp_path):
         for label in labels:
             axes.plot([0, 1], label=plots.plain(label))
         plots.legend(figure)
-    [legend] = figure.legends
-    assert len(legend.get_texts()) == len(labels)
-    assert not legend.get_window_extent().overlaps(axes.get_window_extent())
+        figure.draw_without_rendering()
+        [legend] = figure.legends
+        assert len(legend.get_texts()) == len(labels)
+        assert not legend.get_window_extent().overlaps(axes.get_window_extent())
     assert dict(matplotlib.rcParams.find_all("font|axes|lines")) == before
 
 

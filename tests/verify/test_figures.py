@@ -1,0 +1,121 @@
+"""Check 7: the stored means of the figures, and the stored claims, against new solves."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from crs_py.experiments.claims import findings
+from crs_py.experiments.claims.bootstrap import replicate, summarize
+from crs_py.experiments.claims.numbers import NUMBERS
+from crs_py.experiments.figures import catalogue
+from crs_py.experiments.figures.catalogue import FIGURES
+from crs_py.experiments.figures.plotted import stored
+from crs_py.experiments.paper_runs import Runs, Setting, curve_name, paper_spec
+from crs_py.experiments.sweeps.table import estimate, tabulate
+from crs_py.experiments.sweeps.workers import Workers, solve_tasks
+
+pytestmark = [pytest.mark.verify, pytest.mark.xdist_group("figures")]
+
+MEAN_TOLERANCE = 1e-4
+RUN_TOLERANCE = 2e-3
+HINT = "If a change of the numbers is meant, see docs/figures.md. A NumPy that draws other channels also does this."
+
+# Figure, spec, curve and place. A mean takes 100 solves, so the cheap ones are the usual sample.
+SAMPLE = [
+    ("rate-vs-snr", "snr-a", "crs", 10),
+    ("theta-vs-snr", "snr-a", "crs", 10),
+    ("rate-vs-snr", "snr-b", "sdma", 20),
+    ("rate-vs-snr", "snr-c", "ers", 5),
+    ("rate-vs-users", "users", "nrs", 4),
+    ("rate-vs-relay-power", "relay-power", "ers", 0),
+    ("noma", "two-users", "c-noma", 0),
+]
+FURTHER = [
+    ("rate-vs-snr", "snr-b", "optimal", 5),
+    ("rate-vs-snr", "snr-c", "wmmse", 0),
+    ("rate-vs-users", "users", "half", 5),
+    ("rate-vs-relay-power", "relay-power", "random", 10),
+]
+
+
+@cache
+def solved(name, curve, place, setting=None):
+    spec = paper_spec(name, setting or Setting())
+    [chosen] = [each for each in spec.curves if curve_name(each) == curve]
+    spec = replace(spec, curves=(chosen,), **{spec.axes[0]: (place,)})
+    return tabulate(spec, (outcome for chunk in solve_tasks(spec.tasks(), 1, None) for outcome in chunk))
+
+
+def stored_line(figure, spec, curve):
+    panel = stored(figure).panels[list(FIGURES[figure].specs).index(spec)]
+    [line] = [each.line for each in panel.curves if each.name == curve]
+    return line
+
+
+def test_a_sample_of_the_plotted_means(check, full):
+    for figure, spec, curve, place in SAMPLE + FURTHER * full:
+        table, line = solved(spec, curve, place), stored_line(figure, spec, curve)
+        new = estimate((table.theta if figure == "theta-vs-snr" else table.rate)[0, 0])
+        deviation = np.abs(np.array(line[1:])[:, list(line.x).index(place)] - new).max()
+        check(
+            "7 figures: stored means", f"{figure} {spec} {curve} at {place}", deviation, MEAN_TOLERANCE, HINT
+        )
+
+
+def test_the_first_channels_of_sca_minus_wmmse(check):
+    for spec in FIGURES["sca-minus-wmmse"].specs:
+        sca, grid = (
+            solved(spec, curve, 10, Setting(realizations=3)).rate[0, 0] for curve in ("crs", "wmmse")
+        )
+        kept = stored_line("sca-minus-wmmse", spec, "channel").y.reshape(7, 100)[2, :3]
+        check("7 figures: stored single runs", spec, np.abs(sca - grid - kept).max(), RUN_TOLERANCE, HINT)
+
+
+@pytest.mark.parametrize("name", ["convergence-channels", "convergence-starts"])
+def test_where_each_trace_begins_and_ends(check, tmp_path, name):
+    new = catalogue.measure(FIGURES[name], Runs(Setting(), tmp_path, Workers(1)))
+    for panel, kept in zip(new.panels, stored(name).panels, strict=True):
+        for curve, old in zip(panel.curves, kept.curves, strict=True):
+            deviation = np.abs(curve.line.y[[0, -1]] - old.line.y[[0, -1]]).max()
+            check(
+                "7 figures: stored single runs",
+                f"{panel.title} {curve.label}",
+                deviation,
+                RUN_TOLERANCE,
+                HINT,
+            )
+
+
+def test_the_selection_figures(check, full, tmp_path):
+    for name in ["selection-timers"] + ["selection-noise"] * full:
+        new = catalogue.measure(FIGURES[name], Runs(Setting(), tmp_path, Workers(1)))
+        for panel, kept in zip(new.panels, stored(name).panels, strict=True):
+            for curve, old in zip(panel.curves, kept.curves, strict=True):
+                deviation = np.abs(curve.line.y - old.line.y).max()
+                check("7 figures: stored means", f"{name} {curve.label}", deviation, MEAN_TOLERANCE, HINT)
+
+
+def test_the_claims_as_written_are_ratios_of_the_plotted_means(check):
+    measured = findings.decode(findings.stored())["written"].measurements
+    figures = {"users": "rate-vs-users", "relay-power": "rate-vs-relay-power"}
+    for key, number in NUMBERS.items():
+        lines = [
+            stored_line(figures.get(number.spec, "rate-vs-snr"), number.spec, curve)
+            for curve in (number.curve, number.base)
+        ]
+        top, bottom = (line.y[(line.x == number.at) | (number.at is None)].mean() for line in lines)
+        ratio = 100 * (top / bottom - (not number.is_share))
+        # Six digits are stored, and the largest number is under 1000.
+        check("7 figures: claims against the means (points)", key, abs(ratio - measured[key].value), 1e-3)
+
+
+def test_a_claim_under_the_second_reading_with_its_interval(check):
+    nrs, sdma = (
+        replicate(solved("snr-a", curve, 10, Setting("amplitude")).rate[0, 0]) for curve in ("nrs", "sdma")
+    )
+    kept = findings.decode(findings.stored())["amplitude"].measurements["nrs-sdma-a-10"]
+    deviation = np.abs(np.subtract(summarize(100 * (nrs / sdma - 1)), kept)).max()
+    # MEAN_TOLERANCE on each of two mean rates near 0.3.
+    check("7 figures: claims solved anew (points)", "nrs-sdma-a-10", deviation, 0.07, HINT)
