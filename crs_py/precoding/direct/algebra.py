@@ -1,0 +1,114 @@
+"""Linear algebra in place. At these sizes a call to LAPACK costs more than the work."""
+
+from math import sqrt
+
+from crs_py.model.arrays import ComplexArray, FloatArray
+from crs_py.precoding.compiled import kernel
+
+
+@kernel
+def squared(z: complex) -> float:
+    return z.real * z.real + z.imag * z.imag
+
+
+@kernel
+def dot(x: FloatArray, y: FloatArray, size: int) -> float:
+    total = 0.0
+    for i in range(size):
+        total += x[i] * y[i]
+    return total
+
+
+@kernel
+def inner(x: ComplexArray, y: ComplexArray) -> complex:
+    """x^H y."""
+    total = 0j
+    for i in range(len(x)):
+        total += x[i].conjugate() * y[i]
+    return total
+
+
+@kernel
+def add_scaled(y: FloatArray, factor: float, x: FloatArray, size: int) -> None:
+    for i in range(size):
+        y[i] += factor * x[i]
+
+
+@kernel
+def rescale(x: ComplexArray, factor: float) -> None:
+    for i in range(len(x)):
+        x[i] = complex(factor * x[i].real, factor * x[i].imag)
+
+
+@kernel
+def copy(source: FloatArray, target: FloatArray) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@kernel
+def copy_matrix(source: ComplexArray, target: ComplexArray) -> None:
+    for i in range(source.shape[0]):
+        for j in range(source.shape[1]):
+            target[i, j] = source[i, j]
+
+
+@kernel
+def factorize(A: FloatArray, size: int, shift: float, first_shifted: int, L: FloatArray) -> bool:
+    """L L^T = A + shift on the diagonal from `first_shifted` on; False unless that is positive definite.
+
+    It reads A's lower triangle. The diagonal of L is stored inverted.
+    """
+    for i in range(size):
+        for j in range(i):
+            L[i, j] = (A[i, j] - dot(L[i], L[j], j)) * L[j, j]
+        pivot = A[i, i] * (1 + 1e-15) + (shift if i >= first_shifted else 0.0) - dot(L[i], L[i], i)
+        if not pivot > 0:
+            return False
+        L[i, i] = 1 / sqrt(pivot)
+    return True
+
+
+@kernel
+def substitute(L: FloatArray, size: int, x: FloatArray) -> None:
+    """x becomes (L L^T)^-1 x."""
+    for i in range(size):
+        x[i] = (x[i] - dot(L[i], x, i)) * L[i, i]
+    for i in range(size - 1, -1, -1):
+        x[i] *= L[i, i]
+        add_scaled(x, -x[i], L[i], i)
+
+
+@kernel
+def factorize_covariance(h: ComplexArray, weights: FloatArray, noise: float, L: ComplexArray) -> None:
+    """L L^H = noise I + sum_k weights[k] h_k h_k^H, for the rows h_k. The diagonal is stored inverted."""
+    users, n = h.shape
+    for i in range(n):
+        for j in range(i + 1):
+            entry = 0j
+            for k in range(users):
+                term = h[k, i] * h[k, j].conjugate()
+                entry += complex(weights[k] * term.real, weights[k] * term.imag)
+            floor = noise + 1e-15 * entry.real  # round-off must not make a pivot negative
+            for k in range(j):
+                entry -= L[i, k] * L[j, k].conjugate()
+            L[i, j] = entry * L[j, j].real if j < i else 1 / sqrt(max(entry.real, 0.0) + floor)
+
+
+@kernel
+def whiten(L: ComplexArray, x: ComplexArray, out: ComplexArray) -> None:
+    """out = L^-1 x."""
+    for i in range(len(x)):
+        entry = x[i]
+        for j in range(i):
+            entry -= L[i, j] * out[j]
+        out[i] = complex(entry.real * L[i, i].real, entry.imag * L[i, i].real)
+
+
+@kernel
+def unwhiten(L: ComplexArray, x: ComplexArray) -> None:
+    """x becomes L^-H x."""
+    for i in range(len(x) - 1, -1, -1):
+        x[i] = complex(x[i].real * L[i, i].real, x[i].imag * L[i, i].real)
+        for j in range(i):
+            x[j] -= L[i, j].conjugate() * x[i]
