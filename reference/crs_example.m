@@ -1,7 +1,7 @@
 % CRS_EXAMPLE  Every scheme on one three-user channel. It needs no toolbox.
 
-snr_db = 10;
-relay_power_db = 10;
+snr_db = 20;
+relay_power_db = 20;
 
 % H(:, k) is h_k, from two antennas to user k. G(k, j) is the link from user j to user k.
 H = [0.9 + 0.7i, 0.3 - 0.4i, -0.1 + 0.1i

@@ -36,6 +36,7 @@ class Judgement(NamedTuple):
     rate: float  # of P and theta, with the best split of the common rate
     split_rate: float  # with the claim's own split, if it gives a feasible one; otherwise `rate`
     claim_is: str  # "right", "too high", "too low" or "unknown"
+    spare: float = 0.0  # by how much the users who are relayed to could decode more than R_c
 
     @property
     def feasible(self) -> bool:
@@ -74,13 +75,21 @@ def judge(claim: Claim, tolerance: float = TOLERANCE, evaluator: Evaluator = eva
     if claim.user_rates is not None:
         constraints.append(_user_rates_constraint(claim, problem, rates, tolerance))
 
-    allowed = min(max(_MAX_SHORTFALL_SHARE * split_rate, USUAL_SHORTFALL), _MAX_SHORTFALL)
-    claim_is = "right"
+    helped = rates.common_rates[problem.relayed > 0]
+    spare = float(helped.min() - rates.common_rates.min()) if helped.size else 0.0
+    claim_is = _compare(claim, rates, split_rate, tolerance)
+    return Judgement(tuple(constraints), problem, rates.rate, split_rate, claim_is, spare)
+
+
+def _compare(claim: Claim, rates: Rates, split_rate: float, tolerance: float) -> str:
     if not claim.rate <= min(split_rate, rates.rate) + tolerance:
-        claim_is = "too high"
-    elif claim.rate < split_rate - max(allowed, tolerance, last_step(claim)):
-        claim_is = "too low"
-    return Judgement(tuple(constraints), problem, rates.rate, split_rate, claim_is)
+        return "too high"
+    allowed = min(max(_MAX_SHORTFALL_SHARE * rates.rate, USUAL_SHORTFALL), _MAX_SHORTFALL)
+    allowed = max(allowed, tolerance, last_step(claim))
+    # An uneven split of all of R_c is a choice. One that leaves R_c unspent is no excuse: nats do that.
+    split = claim.common_split
+    spent = split is not None and split.sum() >= rates.common_rates.min() - allowed
+    return "too low" if claim.rate < (split_rate if spent else rates.rate) - allowed else "right"
 
 
 def power_used(claim: Claim) -> float:

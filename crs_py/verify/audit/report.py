@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from math import isfinite, isnan, nan
+from math import inf, isfinite, isnan, nan
 from typing import Any
 
 from crs_py.files import json_text
@@ -102,7 +102,9 @@ def _rate_rows(claim: Claim, judgement: Judgement) -> Iterator[tuple[str, str]]:
     if judgement.problem is None:
         yield "claimed rate", f"{_rate(claim.rate)} bit/s/Hz; the true one needs valid relays"
         return
-    excess = claim.rate - min(judgement.split_rate, judgement.rate)
+    excess = claim.rate - min(
+        inf if judgement.claim_is == "too low" else judgement.split_rate, judgement.rate
+    )
     remark = "" if judgement.claim_is == "right" else f", {judgement.claim_is} by {abs(excess):.3g}"
     if not remark and excess < -1e-6:
         remark = f", {-excess:.2g} under the true rate, as a method's own t may be"
@@ -177,12 +179,11 @@ def _summary(findings: Sequence[Finding]) -> Iterator[str]:
         yield f"Likely cause in {counted(count, 'result')}: {_advice(name)}"
     if flagged := sum(finding.flagged for finding in findings):
         yield f"Flagged by their own solver, so keep them out of means: {flagged}."
-    failed = sum(not finding.passed for finding in findings)
-    yield (
-        f"FAILED: {failed} of {len(findings)} results."
-        if failed
-        else f"ok: all {len(findings)} results pass."
-    )
+    if failed := sum(not finding.passed for finding in findings):
+        yield f"FAILED: {failed} of {len(findings)} results."
+    else:
+        suspect = sum(bool(finding.causes) for finding in findings)
+        yield f"ok: all {len(findings)} results pass{f', but a slip is likely in {suspect}' * bool(suspect)}."
 
 
 def _rate(rate: float) -> str:

@@ -27,6 +27,7 @@ ADVICE = {
     "transposed G": "G(k,j) must be the link from user j to user k.",
 }
 _EXACT = 1e-9  # as a share of the rate: a match that chance does not give
+_SPARE = 1e-2  # bit/s/Hz, ten times the paper's epsilon
 _FULL_POWER = 1e-3  # an optimum spends all the power that its author believes in, to this share
 
 
@@ -36,16 +37,24 @@ class Slip(NamedTuple):
     evaluator: Evaluator = evaluate
 
 
+class Fit(NamedTuple):
+    miss: float = inf  # of the claimed rate from the one under the slips; inf if the claim fails even so
+    spare: float = inf  # as in Judgement
+
+
 def causes(claim: Claim, judgement: Judgement, tolerance: float) -> tuple[str, ...]:
     """The names of the slips that explain the claim. A claim that passed needs firm evidence."""
     if judgement.passed:
         return _hidden_causes(claim, judgement, tolerance)
-    misses = [(slip.name, _miss(claim, [slip], tolerance)) for slip in SLIPS]
-    for window in (_EXACT * abs(claim.rate), tolerance, max(USUAL_SHORTFALL, last_step(claim))):
-        if names := [name for name, miss in misses if miss <= window]:
+    fits = [(slip.name, _fit(claim, [slip], tolerance)) for slip in SLIPS]
+    exact = _EXACT * abs(claim.rate)
+    for window in (exact, tolerance, max(USUAL_SHORTFALL, last_step(claim))):
+        if close := [(name, fit) for name, fit in fits if fit.miss <= window]:
+            # Any slip that overrates the relay's link fits. An optimizer leaves nothing spare under its own.
+            names = [name for name, fit in close if fit.spare < _SPARE] or [name for name, _ in close]
             return tuple(dict.fromkeys(names))
     for first, second in combinations(SLIPS, 2):  # among so many, only an exact match means anything
-        if first.name != second.name and _miss(claim, [first, second], tolerance) < _EXACT * abs(claim.rate):
+        if first.name != second.name and _fit(claim, [first, second], tolerance).miss < exact:
             return (f"{first.name} + {second.name}",)
     return ()
 
@@ -62,7 +71,7 @@ def _hidden_causes(claim: Claim, judgement: Judgement, tolerance: float) -> tupl
     inexact = abs(claim.rate - judgement.split_rate) > 1e3 * _EXACT * abs(claim.rate)
     names = []
     for slip in SLIPS if unspent or inexact else ():
-        meant, miss = slip.restate(claim), _miss(claim, [slip], tolerance)
+        meant, miss = slip.restate(claim), _fit(claim, [slip], tolerance).miss
         if (inexact and miss < _EXACT * abs(claim.rate)) or (
             unspent and meant and meant.snr_db != claim.snr_db and miss <= USUAL_SHORTFALL
         ):
@@ -70,16 +79,15 @@ def _hidden_causes(claim: Claim, judgement: Judgement, tolerance: float) -> tupl
     return tuple(dict.fromkeys(names))
 
 
-def _miss(claim: Claim, slips: Sequence[Slip], tolerance: float) -> float:
-    """How far the claimed rate is from the one under these slips; inf if the claim fails even so."""
+def _fit(claim: Claim, slips: Sequence[Slip], tolerance: float) -> Fit:
     meant = claim
     evaluator: Evaluator = evaluate
     for slip in slips:
         if (restated := slip.restate(meant)) is None:
-            return inf
+            return Fit()
         meant, evaluator = restated, evaluator if slip.evaluator is evaluate else slip.evaluator
     judgement = judge(meant, tolerance, evaluator)
-    return abs(judgement.split_rate - meant.rate) if judgement.passed else inf
+    return Fit(abs(judgement.split_rate - meant.rate), judgement.spare) if judgement.passed else Fit()
 
 
 def _in_bits(claim: Claim) -> Claim:

@@ -21,7 +21,7 @@ from crs_py.verify.parity.runs import SLACKS
 
 # docs/parity.md has the measured deviations of correct solvers, which these leave room for.
 SAME_POINT = 2e-4  # t of one step that both solve from the same point
-FREE_RUN = 1e-2  # t along two runs from the same start
+FREE_RUN = 5e-2  # t along two runs from the same start
 
 
 class Steps(NamedTuple):

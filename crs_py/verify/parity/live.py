@@ -15,7 +15,8 @@ from crs_py.model.errors import InputError
 from crs_py.verify.parity.plan import Task
 from crs_py.verify.parity.runs import Outputs, Run, make_run
 
-_COMMAND = "cd(getenv('CRS_WORK')); crs.answer_requests"  # a startup file may have changed folder
+# A startup file may have changed folder.
+_COMMAND = "addpath(getenv('CRS_REFERENCE')); cd(getenv('CRS_WORK')); feval(getenv('CRS_SCRIPT'))"
 _SECONDS_A_TASK = 600  # only against a hang: the slowest, a WMMSE grid in YALMIP, takes about 100
 
 
@@ -37,10 +38,12 @@ def run_live(interpreter: str, tasks: Sequence[Task]) -> Outputs:
     from scipy.io import loadmat, savemat
 
     with TemporaryDirectory(prefix="crs-parity-") as scratch:
-        folder = shutil.copytree(bundled("reference"), Path(scratch, "reference"))
+        folder = Path(scratch)
         requests = np.array([_request(task) for task in tasks], dtype=object)
         savemat(folder / "requests.mat", {"requests": requests})
-        _call(interpreter, folder, _SECONDS_A_TASK * len(tasks))
+        output = run_script(interpreter, folder, "crs.answer_requests", _SECONDS_A_TASK * len(tasks))
+        if not (folder / "answers.mat").exists():
+            raise ReferenceFailure(f"{interpreter} gave no answers:\n{output[-2000:]}")
         content = loadmat(folder / "answers.mat")
     answers = zip(tasks, content["answers"].ravel(), strict=True)
     versions = content["versions"][0, 0]
@@ -50,14 +53,16 @@ def run_live(interpreter: str, tasks: Sequence[Task]) -> Outputs:
     )
 
 
-def _call(interpreter: str, folder: Path, seconds: float) -> None:
+def run_script(interpreter: str, folder: Path, script: str, seconds: float) -> str:
+    """Run a script or function in `folder`, with reference/ on the path. Returns what it printed."""
     is_octave = "octave" in Path(interpreter).name.lower()
     flags = ["--no-history", "--quiet", "--eval"] if is_octave else ["-batch"]
+    given = {"CRS_REFERENCE": str(bundled("reference")), "CRS_WORK": str(folder), "CRS_SCRIPT": script}
     try:
         done = subprocess.run(
             [interpreter, *flags, _COMMAND],
             cwd=folder,
-            env={**os.environ, "CRS_WORK": str(folder)},
+            env=os.environ | given,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -66,10 +71,9 @@ def _call(interpreter: str, folder: Path, seconds: float) -> None:
         )
     except (OSError, subprocess.TimeoutExpired) as error:
         raise ReferenceFailure(f"{interpreter} did not run to the end: {error}") from None
-    if done.returncode or not (folder / "answers.mat").exists():
-        raise ReferenceFailure(
-            f"{interpreter} gave no answers (exit {done.returncode}):\n{done.stdout[-2000:]}"
-        )
+    if done.returncode:
+        raise ReferenceFailure(f"{interpreter} failed with exit {done.returncode}:\n{done.stdout[-2000:]}")
+    return done.stdout
 
 
 def _request(task: Task) -> dict[str, Any]:

@@ -1,0 +1,108 @@
+"""reference/ as a MATLAB user meets it. tests/verify/test_parity.py holds it against Python."""
+
+import re
+from math import log2
+
+import numpy as np
+import pytest
+from scipy.io import loadmat
+
+import crs_py as crs
+from crs_py.files.bundled import bundled
+from tests import oracles
+from tests.reference.interpreter import run_matlab
+
+# What MISS_HIT lets through, though MATLAB refuses it or reads it otherwise.
+OCTAVE_ONLY = re.compile(
+    r"[-+*/^|&]=|\)[({]|\"|\b(printf|puts|fputs|fdisp|rows|columns|numfields|ifelse|merge|postpad|prepad|vec"
+    r"|isargout|nthargout|print_usage|sumsq|lookup|index|stdout|stderr|end(if|for|while|function|switch))\b"
+)
+
+
+def octave_only(source):
+    code = (re.sub(r"(?<![\w)\]}.'])'([^']|'')*'|%.*", "", line) for line in source.splitlines())
+    return [line for line in code if OCTAVE_ONLY.search(line)]
+
+
+def test_the_scan_for_octave_syntax_sees_it():
+    wrong = ["x += 1;", "n = size(x)(1);", 'disp("a");', "printf('a');", "y = x'; y *= x';"]
+    assert len(octave_only("\n".join(wrong))) == len(wrong)
+    assert not octave_only("y = x' <= 1;  % x += 1\nfprintf('rows \"a\"');")
+
+
+def test_no_file_has_octave_syntax():
+    files = list(bundled("reference").rglob("*.m"))
+    assert len(files) > 20
+    assert not {file.name: lines for file in files if (lines := octave_only(file.read_text()))}
+
+
+@pytest.mark.parametrize("method", ["sca", "wmmse"])
+def test_closed_forms(tmp_path, method):
+    run_matlab(
+        tmp_path,
+        f"""
+        o = {{'engine', 'barrier', 'method', '{method}', 'tol', 1e-5}};
+        sols = [crs_solve([1; 1i], [], 10, o{{:}}), ...
+                crs_solve([1, 0; 0, 0.5], [], 10, o{{:}}, 'scheme', 'nrs'), ...
+                crs_solve([1, 0.5], [], 10, o{{:}}, 'scheme', 'noma')];
+        rates = [sols.rate];
+        converged = all(strcmp({{sols.status}}, 'converged'));
+        save('out.mat', 'rates', 'converged', '-v7');
+        """,
+    )
+    out = loadmat(tmp_path / "out.mat", squeeze_me=True)
+    expected = [log2(21), oracles.orthogonal_users([1, 0.25], 10), oracles.one_antenna_two_users(1, 0.25, 10)]
+    assert out["converged"]
+    assert out["rates"] == pytest.approx(expected, abs=1e-4)  # ten times `tol`
+
+
+def test_one_way_links_options_and_fields_match_python(tmp_path):
+    """The golden links are all reciprocal and their start is the default, so parity cannot see these."""
+    run_matlab(
+        tmp_path,
+        """
+        H = [0.9 + 0.7i, 0.3 - 0.4i, -0.1 + 0.1i; -0.5 + 0.6i, 0.4 + 0.2i, 0.1 + 0.2i];
+        G = [0, 0.1, 0.2i; 2, 0, 0.3; 1.5i, 0.1, 0];
+        sol = crs_solve(H, G, 10, 'relays', [1], 'relay_power_db', 7, 'engine', 'barrier', ...
+                        'start', 'zf-svd', 'beta', 0.3, 'first_theta', 0.6);
+        save('out.mat', 'H', 'G', 'sol', '-v7');
+        """,
+    )
+    out = loadmat(tmp_path / "out.mat", simplify_cells=True)
+    options = {"relays": [0], "relay_power_db": 7, "start": "zf-svd", "beta": 0.3, "first_theta": 0.6}
+    ours = crs.solve(crs.Channel(out["H"], out["G"]), 10, engine="clarabel", **options)
+    for name in ("rate", "user_rates", "common_split", "theta", "trace"):
+        assert out["sol"][name] == pytest.approx(getattr(ours, name), abs=1e-4), name
+    assert (out["sol"]["relays"], out["sol"]["status"]) == (1, ours.status)
+    assert np.abs(out["sol"]["precoders"]) == pytest.approx(np.abs(ours.precoders), abs=1e-2)
+
+
+def test_the_example_ranks_the_schemes(tmp_path):
+    table = re.findall(r"^(\w+) +(sca|wmmse) +([\d.]+)", run_matlab(tmp_path, "crs_example"), re.MULTILINE)
+    rates = {(scheme, method): float(rate) for scheme, method, rate in table}
+    assert len(rates) == 5
+    assert rates["crs", "sca"] > rates["ers", "wmmse"]
+    assert rates["crs", "wmmse"] > rates["nrs", "wmmse"] > rates["sdma", "wmmse"] > 0
+
+
+def test_bad_input_is_named_and_a_cut_run_is_flagged(tmp_path):
+    refusals = {
+        "[1, NaN], [], 10": "H must be",
+        "[1, 0], ones(2), 10": "User 2 has no direct channel",
+        "[1, 2], ones(3), 10": "G must be a 2 x 2",
+        "[1, 2], [], 10": "Scheme crs needs G",
+        "[1, 2], ones(2), [0, 10]": "snr_db must be one number",
+        "[1, 2], ones(2), 10, 'relays', 0": "relays must be different users from 1 to 2",
+        "[1, 2], ones(2), 10, 'sceme', 'nrs'": "An option must be one of",
+        "[1, 2], ones(2), 10, 'scheme'": "Options come in pairs",
+        "[1, 2, 3], ones(3), 10, 'scheme', 'noma'": "Scheme noma is defined for two users",
+    }
+    calls = [
+        f"try, crs_solve({call}); catch e, disp([e.identifier, ' ', e.message]); end" for call in refusals
+    ]
+    cut = "sol = crs_solve([1, 2], ones(2), 10, 'max_iterations', 1, 'engine', 'barrier'); disp(sol.status)"
+    output = run_matlab(tmp_path, "\n".join([*calls, cut]))
+    for message in refusals.values():
+        assert f"crs:input {message}" in output
+    assert "crs_solve: Stopped at max_iterations" in output
+    assert re.search("^max_iterations$", output, re.MULTILINE)

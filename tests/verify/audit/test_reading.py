@@ -1,0 +1,220 @@
+"""The layouts in which people save results."""
+
+import json
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import array_shapes, arrays
+from scipy.io import savemat
+
+from crs_py import InputError
+from crs_py.files.formats import tree
+from crs_py.files.json_text import encode_complex
+from crs_py.verify.audit.claim import NoResult
+from crs_py.verify.audit.judge import TOLERANCE, judge
+from crs_py.verify.audit.reading import read_claims
+from crs_py.verify.audit.slips import causes
+from crs_py.verify.audit.steps import compare_steps
+from tests.verify.audit.authors import honest, solved
+
+
+def read(tmp_path, variables, suffix=".mat"):
+    path = tmp_path / f"result{suffix}"
+    if suffix == ".mat":
+        savemat(path, variables)
+    elif suffix == ".npz":
+        np.savez(path, **variables)
+    else:
+        path.write_text(
+            json.dumps(variables, default=lambda a: encode_complex(a) if np.iscomplexobj(a) else a.tolist())
+        )
+    return read_claims(path, TOLERANCE)
+
+
+def assert_read_as(entries, results):
+    assert len(entries) == len(results)
+    for (_, claim), result in zip(entries, results, strict=True):
+        assert (claim.rate, claim.snr_db) == (result["rate"], result["snr_db"])
+        assert np.array_equal(claim.P, result["P"])
+        assert np.array_equal(claim.common_split, result["common_split"])
+        assert np.array_equal(claim.trace, result.get("trace", []))
+        assert judge(claim).passed
+
+
+def stacked(results, axis):
+    return {name: np.stack([result[name] for result in results], axis) for name in results[0]}
+
+
+def cells(results):
+    return {name: tree.cell([result[name] for result in results]) for name in results[0]}
+
+
+def struct_array(results):
+    return np.array([tuple(r.values()) for r in results], dtype=[(name, object) for name in results[0]])
+
+
+def part(result, *names):
+    return {name: result[name] for name in names}
+
+
+DESIGN = ("P", "theta", "relays", "rate", "common_split")
+MANY = {
+    "third axis": lambda results: stacked(results, -1),
+    "third axis, vectors in rows": lambda results: (
+        stacked(results, -1) | part(stacked(results, 0), "common_split", "relays")
+    ),
+    "first axis": lambda results: stacked(results, 0),
+    "one snr_db": lambda results: stacked(results, -1) | {"snr_db": 15},
+    "cells": cells,
+    "cells and arrays": lambda results: stacked(results, -1) | part(cells(results), "P", "relays"),
+    "struct array": lambda results: {"out": struct_array(results)},
+    "cell of structs": lambda results: {"out": tree.cell(results)},
+    "struct of arrays": lambda results: {"out": stacked(results, -1)},
+    "inputs outside": lambda results: (
+        part(stacked(results, -1), "H", "G")
+        | {"params": {"SNR_dB": 15}, "sol": struct_array([part(r, *DESIGN) for r in results]), "P": 31.6}
+    ),
+}
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 4])  # as many as antennas, users, and columns of P
+@pytest.mark.parametrize("layout", MANY)
+def test_many_results(tmp_path, layout, count):
+    results = [honest(seed) for seed in range(count)]
+    assert_read_as(read(tmp_path, MANY[layout](results))[0], results)
+
+
+@pytest.mark.parametrize("suffix", [".mat", ".npz", ".json"])
+def test_each_format(tmp_path, suffix):
+    results = [honest(seed) for seed in range(3)]
+    assert_read_as(read(tmp_path, results[0], suffix)[0], results[:1])
+    assert_read_as(read(tmp_path, stacked(results, 0), suffix)[0], results)
+
+
+def test_a_json_list_of_different_sizes(tmp_path):
+    results = [honest(), honest(antennas=3, relays=(0, 1))]
+    assert_read_as(read(tmp_path, results, ".json")[0], results)
+
+
+@pytest.mark.parametrize("shape", [(1, -1), (-1, 1)])
+def test_row_and_column_vectors(tmp_path, shape):
+    result = honest(relays=(0, 1)) | {"trace": solved(0, 15, relays=(0, 1)).trace}
+    vectors = {name: result[name].reshape(shape) for name in ("relays", "common_split", "trace")}
+    assert_read_as(read(tmp_path, result | vectors)[0], [result])
+
+
+def test_two_relays_for_all_or_one_for_each_of_two_results(tmp_path):
+    for sets in ([(0, 1), (0, 1)], [(0,), (1,)]):
+        results = [honest(seed, relays=relays) for seed, relays in enumerate(sets)]
+        entries, _ = read(tmp_path, stacked(results, -1) | {"relays": [1.0, 2.0]})
+        assert [judge(claim).problem.relays for _, claim in entries] == sets
+
+
+@pytest.mark.parametrize("padding", [0, np.nan])
+@pytest.mark.parametrize("axis", [0, -1])
+def test_padded_relays_and_traces(tmp_path, padding, axis):
+    sets = [(0,), (0, 1), (1,)]
+    results = [honest(relays=relays) | {"trace": solved(0, 15, relays=relays).trace} for relays in sets]
+    padded = [
+        r
+        | {
+            n: np.pad(r[n], (0, size - len(r[n])), constant_values=padding)
+            for n, size in (("relays", 2), ("trace", 99))
+        }
+        for r in results
+    ]
+    assert_read_as(read(tmp_path, stacked(padded, axis))[0], results)
+
+
+@pytest.mark.parametrize("channels", [2, 3])
+def test_a_grid_of_snrs_and_channels(tmp_path, channels):
+    rows = [stacked([honest(seed, snr_db) for snr_db in (5, 15)], -1) for seed in range(channels)]
+    grid = stacked(rows, -1)
+    entries, _ = read(tmp_path, grid | {"snr_db": [5, 15], "H": grid["H"][:, :, 0], "G": grid["G"][:, :, 0]})
+    assert_read_as(entries, [honest(seed, snr_db) for seed in range(channels) for snr_db in (5, 15)])
+    assert entries[1].name == "(2,1)"
+
+
+def test_each_struct_with_a_result_is_audited(tmp_path):
+    results = [honest(), honest(scheme="ers")]
+    structs = {name: part(result, *DESIGN) for name, result in zip(("full", "equal"), results, strict=True)}
+    entries, _ = read(tmp_path, part(honest(), "H", "G", "snr_db") | structs)
+    assert_read_as(entries, results)
+    assert [entry.name for entry in entries] == ["full", "equal"]
+
+
+def test_what_is_left_out_is_said(tmp_path):
+    variables = stacked([honest(0), honest(1)], -1) | {"trace": np.ones(7), "scheme": "RSMA"}
+    assert " ".join(read(tmp_path, variables)[1]) == (
+        "trace is 1 x 7, which does not fit the 2 results in P (2 x 4 x 2). It is left out. "
+        "The scheme 'RSMA' is none of ours, so it is checked as crs."
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"P": np.full((2, 4), np.nan)}, "P is not finite"),
+        ({"P": np.zeros((0, 0))}, "P is empty"),
+        ({"rate": -np.inf}, "rate is not finite"),
+        ({"rate": 1 + 0.1j}, "rate is complex"),
+        ({"status": "error", "message": "Out of\x1b memory"}, "Out of? memory"),
+    ],
+)
+def test_an_entry_without_a_result_does_not_stop_the_rest(tmp_path, change, cause):
+    entries, _ = read(tmp_path, {"out": tree.cell([honest() | change, honest()])})
+    assert isinstance(entries[0].claim, NoResult)
+    assert cause in str(entries[0].claim)
+    assert_read_as(entries[1:], [honest()])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        *(({name: None}, f"it has no {name}.* the file has") for name in ("H", "P", "snr_db", "rate")),
+        *(({name: None}, f"{name} is missing") for name in ("G", "theta", "relays")),
+        ({"P": np.ones((4, 2))}, "Each precoder must be a column"),
+        ({"P": np.ones((2, 3))}, "its column is zeros"),
+        ({"H": np.ones((3, 2))}, "save H'"),
+        ({"H": np.full((2, 3), np.nan)}, "H holds"),
+        ({"G": np.ones((2, 2))}, "G must be 3 x 3"),
+        ({"rate": [1, 2, 3]}, "rate is 1 x 3, which does not fit the 1 result"),
+        ({"common_split": [1, 2]}, "common_split is .* where one result has 3"),
+        ({"snr_db": 1000}, "snr_db must be"),
+        ({"relays": "best"}, "relays must be numbers, and is the text 'best'"),
+        ({"scheme": "noma"}, "two users"),
+        ({"snr_db": None, "a": {"snr_db": 1}, "b": {"snr_db": 2}}, "a.snr_db or b.snr_db"),
+        ({"format_version": 2}, "Upgrade"),
+    ],
+)
+def test_bad_input_names_the_file_and_the_cause(tmp_path, change, message):
+    variables = {name: value for name, value in (honest() | change).items() if value is not None}
+    with pytest.raises(InputError, match=rf"result\.mat: .*{message}"):
+        read(tmp_path, variables)
+
+
+def test_one_mean_rate_is_not_held_against_each_result(tmp_path):
+    with pytest.raises(InputError, match="rate is 1 x 1, which does not fit the 2 results"):
+        read(tmp_path, stacked([honest(0), honest(1)], -1) | {"rate": 1.0})
+
+
+NUMBERS = arrays(float, array_shapes(min_dims=0, max_dims=3, min_side=0, max_side=4))
+VALUES = st.one_of(NUMBERS, st.floats(), st.text(max_size=3), st.lists(NUMBERS, max_size=2).map(tree.cell))
+NAMES = st.sampled_from(["H", "G", "snr_db", "relay_power_db", "scheme", "trace", "user_rates", *DESIGN])
+POINTS = st.dictionaries(st.sampled_from(["t", "theta", "P", "rho"]), VALUES, min_size=1)
+
+
+@given(st.dictionaries(NAMES, VALUES, max_size=2), st.none() | POINTS)
+def test_any_values_give_a_verdict_or_a_refusal(tmp_path_factory, changes, points):
+    iterates = {"iterates": {"P": np.dstack([honest()["P"]] * 2), "t": [0, 1]} | points} if points else {}
+    with suppress(InputError):
+        for _, claim in read(tmp_path_factory.mktemp("any"), honest() | changes | iterates)[0]:
+            if not isinstance(claim, NoResult):
+                judgement = judge(claim)
+                assert not judgement.passed or claim.rate <= judgement.rate + TOLERANCE
+                causes(claim, judgement, TOLERANCE)
+                if judgement.problem:
+                    compare_steps(claim, judgement.problem)

@@ -1,0 +1,91 @@
+from math import log
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from crs_py.model.fading import complex_normal
+from crs_py.verify.audit.judge import TOLERANCE, judge
+from crs_py.verify.audit.slips import ADVICE, SLIPS, causes, commonest
+from crs_py.verify.golden import yalmip_runs
+from crs_py.verify.parity.plan import BACK_ENDS
+from crs_py.verify.parity.runs import stored
+from tests import oracles
+from tests.verify.audit.authors import SLIPPED, as_claim, channel, honest, solved
+
+
+def audited(variables):
+    claim = as_claim(variables)
+    judgement = judge(claim)
+    return judgement.passed, causes(claim, judgement, TOLERANCE)
+
+
+def test_every_slip_has_advice_and_a_planted_error():
+    assert {slip.name for slip in SLIPS} == set(ADVICE) == {name for name, _ in SLIPPED}
+
+
+@pytest.mark.parametrize(("name", "program"), SLIPPED, ids=[name for name, _ in SLIPPED])
+@pytest.mark.parametrize("case", [(0, 15), (0, 5)])
+def test_a_planted_slip_is_named_and_no_other(name, program, case):
+    variables = program(*case)
+    for split in (variables["common_split"], None):
+        passed, found = audited(variables | {"common_split": split})
+        assert found == (name,)
+        assert not passed or name.startswith("dB")  # too little power can leave a true, poor result
+
+
+def test_relays_from_0_are_found_where_no_0_gives_them_away():
+    assert audited(honest(relays=(1,)) | {"relays": [1]}) == (False, ("relays counted from 0",))
+
+
+def test_two_slips_at_once():
+    solution = solved(0, 15)
+    slipped = {"P": np.roll(solution.precoders, -1, 1), "rate": solution.rate * log(2), "common_split": None}
+    assert audited(honest() | slipped) == (False, ("nats for bits + common precoder last",))
+
+
+def test_nats_are_named_at_a_rate_under_the_tolerance():
+    solution = solved(0, -40)
+    assert audited(honest(snr_db=-40) | {"rate": solution.rate * log(2), "common_split": None})[1] == (
+        "nats for bits",
+    )
+
+
+def test_an_error_that_is_no_usual_slip_gets_no_cause():
+    assert audited(honest() | {"rate": 40.0}) == (False, ())
+
+
+def test_the_rest_of_the_file_settles_a_tie():
+    assert commonest([("a", "b"), ("b",), ("c",), ()]) == [("b",), ("b",), ("c",), ()]
+
+
+def test_no_alarm_on_the_t_of_yalmip_and_the_reference():
+    results = []
+    for run in (run for back_end in BACK_ENDS for run in stored(back_end).runs):
+        last = run.points[-1]
+        results.append((run.task.case, run.task.scheme, run.relays, last.P, last.theta, last.t))
+    for case in yalmip_runs():
+        last = case.record["iterates"][-1]
+        P = np.array(last["P"]["re"]) + 1j * np.array(last["P"]["im"])
+        results.append((case, "crs", case.relays, P, last["theta"], last["t"]))
+    assert len(results) > 200
+    for case, scheme, relays, P, theta, t in results:
+        given = {"H": case.channel.H, "G": case.channel.G, "scheme": scheme, **case.arguments}
+        claim = as_claim(given | {"relays": np.add(relays, 1), "P": P, "theta": theta, "rate": t})
+        assert judge(claim, TOLERANCE / 10).passed, case.name
+        assert not causes(claim, judge(claim), TOLERANCE), case.name
+
+
+@given(st.integers(0, 50), st.integers(-10, 40), st.floats(0.01, 1), st.sets(st.integers(0, 2)))
+def test_no_alarm_on_any_true_design(seed, snr_db, theta, relays):
+    on, power = channel(seed), 10 ** (snr_db / 10)
+    P = complex_normal(np.random.default_rng(seed), 2, 4)
+    P *= power**0.5 / np.linalg.norm(P)
+    private, common = oracles.stream_rates(on.H, on.G, P, theta, relays, power)
+    split = np.full(3, common.min() / 3)
+    design = {"P": P, "theta": theta, "relays": [k + 1 for k in relays], "common_split": split}
+    assert audited({"H": on.H, "G": on.G, "snr_db": snr_db, "rate": min(private + split), **design}) == (
+        True,
+        (),
+    )
