@@ -1,0 +1,107 @@
+"""Check 1: results equal the stored ones. `nox -s regenerate` rewrites them through pytest-regressions."""
+
+import json
+
+import numpy as np
+import pytest
+
+from crs_py.files.json_text import dumps
+from crs_py.files.versions import versions
+from crs_py.verify.golden import FORMAT_VERSION, golden_cases
+from tests.verify.curves import EACH_CASE, MULTI_START, RESULTS, curves_of, solved, stored
+
+pytestmark = pytest.mark.verify
+
+SAME_ENGINE = {"rate": 1e-5, "theta": 1e-4, "common_split": 1e-4, "trace": 1e-4}
+OTHER_ENGINE = 2e-3
+# Without --full, PICOS recomputes Algorithm 3 on every case, and all curves on these.
+ALL_CURVES_ON_PICOS = set(golden_cases()[2::8])
+
+
+def engine_of(curve):
+    return "clarabel" if curve == MULTI_START else "picos"
+
+
+def entry(solution, curve):
+    def rounded(values):
+        return np.round(values, 7).tolist()
+
+    return {
+        "engine": engine_of(curve),
+        "status": solution.status,
+        "rate": rounded(solution.rate),
+        "theta": rounded(solution.theta),
+        "relays": [user + 1 for user in solution.relays],
+        "common_split": rounded(solution.common_split),
+        "trace": rounded(solution.trace),
+    }
+
+
+def deviation(old, new):
+    """The largest difference between two fields; infinite if they are not alike in kind or length."""
+    if old is None or new is None or isinstance(old, str) or np.shape(old) != np.shape(new):
+        return 0.0 if old == new else np.inf
+    return float(np.max(np.abs(np.subtract(old, new)), initial=0))
+
+
+@pytest.mark.parametrize("case", EACH_CASE)
+def test_results_equal_the_stored_ones(case, file_regression, check, full, request):
+    regenerating = request.config.getoption("regen_all") or request.config.getoption("force_regen")
+    everything = full or regenerating or case in ALL_CURVES_ON_PICOS
+    curves = curves_of(case) if everything else ["crs-sca", MULTI_START]
+    results = {curve: entry(solved(case, curve, engine_of(curve)), curve) for curve in curves}
+    assert [curve for curve in curves if results[curve]["status"] != "converged"] == []
+
+    def compare(obtained, expected):
+        new, old = (json.loads(path.read_text(encoding="utf-8")) for path in (obtained, expected))
+        assert old["format_version"] == FORMAT_VERSION
+        assert list(old["results"]) == curves_of(case)
+        moved = []
+        for curve, fields in new["results"].items():
+            for field in sorted({*fields, *old["results"][curve]}):
+                was, now = old["results"][curve].get(field), fields.get(field)
+                tolerance = SAME_ENGINE.get(field, 0)
+                name = field if field in SAME_ENGINE else "relays and status"
+                check.record(f"1 stored results: {name}", case.name, deviation(was, now), tolerance)
+                if not deviation(was, now) <= tolerance:
+                    moved.append(f"case {case.name}, {curve}, field {field}\n  stored {was}\n  new    {now}")
+        assert not moved, "\n".join(moved)
+
+    content = {
+        "format_version": FORMAT_VERSION,
+        "case": case.name,
+        "channel_seed": case.record.get("seed"),
+        "starts_seed": 0,
+        "versions": versions(),
+        "results": results,
+    }
+    file_regression.check(
+        dumps(content),
+        extension=".json",
+        fullpath=RESULTS / f"{case.name}.json",
+        check_fn=compare,
+        encoding="utf-8",
+        newline="\n",
+    )
+
+
+@pytest.mark.parametrize("case", EACH_CASE)
+def test_clarabel_reaches_the_rates_stored_from_picos(case, check):
+    for curve in curves_of(case):
+        if engine_of(curve) == "picos":
+            old, new = stored(case)[curve]["rate"], solved(case, curve, "clarabel")
+            assert new.status == "converged", f"{curve}: {new.message}"
+            detail = f"{curve}, field rate: stored {old}, new {new.rate}"
+            check(
+                "1 Clarabel reaches the stored PICOS rates",
+                case.name,
+                abs(new.rate - old),
+                OTHER_ENGINE,
+                detail,
+            )
+
+
+def test_each_case_has_one_file_of_results():
+    names = sorted(case.name for case in golden_cases())
+    assert len(names) >= 60
+    assert sorted(path.stem for path in RESULTS.glob("*.json")) == names

@@ -1,0 +1,108 @@
+"""Check 4: the paper's propositions, closed forms, and what must not change a rate."""
+
+import numpy as np
+import pytest
+
+import crs_py as crs
+from crs_py.model.rates import evaluate
+from crs_py.precoding.exact_sdma import max_min_precoders
+from crs_py.precoding.options import ENGINES
+from crs_py.verify.golden import golden_cases
+from tests import oracles
+from tests.verify.curves import EACH_CASE, MULTI_START, curves_of, solved, stored
+
+pytestmark = pytest.mark.verify
+
+SEEDED = [case for case in golden_cases() if "seed" in case.record]
+EQUAL = 1e-3  # two common rates count as equal, at tol = 1e-6
+
+
+def name(case):
+    return case.name
+
+
+@pytest.mark.parametrize("case", EACH_CASE)
+def test_proposition_2_t_never_falls(case, check):
+    for curve in curves_of(case):
+        runs = [solved(case, curve, "clarabel"), *([solved(case, curve, "picos")] * (curve == "crs-sca"))]
+        for trace in [stored(case)[curve]["trace"], *(run.trace for run in runs)]:
+            fall = max(0, -np.diff(trace, prepend=0).min())
+            check("4 Proposition 2: largest fall of t", case.name, fall, 1e-5, f"{curve}: {trace}")
+        for run in runs:
+            detail = f"{curve}: t = {run.trace[-1]}, rate {run.rate}"
+            check("4 the precoders reach t", case.name, max(0, run.trace[-1] - run.rate), 1e-5, detail)
+            assert oracles.faults(case.channel, run) == []
+
+
+@pytest.mark.parametrize("case", [case for case in SEEDED if case.channel.users <= 3], ids=name)
+def test_proposition_1_relays_hear_the_common_stream_best(case, check):
+    arguments = case.arguments | {"relays": "optimal", "engine": "clarabel", "starts": 2, "tol": 1e-6}
+    best = crs.solve(case.channel, **arguments)
+    assert best.status == "converged"
+    assert best.rate >= stored(case)["crs-sca"]["rate"] - 1e-4  # the best relay is among the sets
+    if not 1e-3 < best.theta < 1 - 1e-3:
+        return
+    power = 10 ** (case.relay_power_db / 10)
+    H, G, relays = case.channel.H, case.channel.G, list(best.relays)
+    common = oracles.stream_rates(H, G, best.precoders, best.theta, relays, power)[1]
+    direct = oracles.stream_rates(H, G, best.precoders, best.theta, relays, 0)[1]
+    first, second = direct[relays].min(), np.delete(direct, relays).min()
+    detail = f"direct common rates {direct}, relays {relays}"
+    check("4 Proposition 1: ordering", case.name, max(second - first, 0), 0, detail)
+    helped = np.delete(common, relays).min()
+    if abs(first - helped) > EQUAL:
+        line = f"{case.name}: {first:.4f} in group 1, {helped:.4f} in group 2, theta = {best.theta:.3f}"
+        check.note("Exceptions to Proposition 1's equality (docs/certify.md)", line)
+
+
+def test_proposition_1_has_cases_to_hold_on():
+    assert sum(0 < stored(case)[MULTI_START]["theta"] < 0.99 for case in SEEDED) >= 20
+
+
+def test_algorithms_1_and_2_choose_alike(check):
+    for case in golden_cases():
+        by_strength = np.argsort(-np.linalg.norm(case.channel.H, axis=0)).tolist()
+        for count in range(1, case.channel.users + 1):
+            election = crs.select_decentralized(case.channel, count)
+            choices = {election.relays, crs.select_centralized(case.channel, count)}
+            wrong = choices - {tuple(sorted(by_strength[:count]))}
+            assert not election.collided
+            check("4 Algorithms 1 and 2: differing choices", case.name, len(wrong), 0, f"{choices}")
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("snr_db", [0, 15, 30])
+@pytest.mark.parametrize("strengths", [[1.7], [2, 0.5], [1, 0.3, 0.1]], ids=str)
+def test_closed_forms_for_one_user_and_orthogonal_users(strengths, snr_db, engine, check):
+    basis = np.linalg.qr(crs.rayleigh(1, 4, [1] * len(strengths))[0].H)[0]
+    channel = crs.Channel(basis * np.sqrt(strengths), np.zeros((len(strengths),) * 2))
+    exact = oracles.orthogonal_users(strengths, 10 ** (snr_db / 10))
+    rate = crs.solve(channel, snr_db, engine=engine, tol=1e-6).rate
+    label = f"{strengths} at {snr_db} dB on {engine}"
+    check("4 closed forms", label, abs(rate - exact), 1e-5, f"closed form {exact}, new {rate}")
+
+
+@pytest.mark.parametrize("case", golden_cases(), ids=name)
+def test_sdma_meets_the_exact_optimum(case, check):
+    problem = case.problem("sdma")
+    exact = evaluate(problem, max_min_precoders(problem.H, problem.power), 1).rate
+    rate = crs.solve(case.channel, case.snr_db, scheme="sdma", engine="clarabel", tol=1e-7).rate
+    check("4 SDMA against duality", case.name, abs(rate - exact), 1e-5, f"exact {exact}, new {rate}")
+
+
+@pytest.mark.parametrize("case", EACH_CASE)
+def test_the_rate_ignores_user_order_and_phases(case, check, full):
+    rng, (antennas, users) = np.random.default_rng(0), case.channel.H.shape
+
+    def phases(*shape):
+        return np.exp(2j * np.pi * rng.random(shape))
+
+    order = np.roll(np.arange(users), 1)
+    H = phases(antennas, 1) * case.channel.H[:, order] * phases(users)
+    channel = crs.Channel(H, case.channel.G[np.ix_(order, order)] * phases(users, users))
+    relays = crs.select_centralized(channel, len(case.relays))
+    assert sorted(order[list(relays)]) == list(case.relays)
+    for engine in ENGINES if full or case in SEEDED[::8] else ["clarabel"]:
+        old = solved(case, "crs-sca", engine).rate
+        new = crs.solve(channel, **case.arguments | {"relays": relays}, engine=engine).rate
+        check("4 user order and phases", case.name, abs(new - old), 1e-4, f"{engine}: {old} became {new}")
