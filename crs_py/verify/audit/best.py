@@ -3,6 +3,8 @@
 from math import nan
 from typing import NamedTuple
 
+from numpy.linalg import LinAlgError
+
 from crs_py.model.errors import InputError
 from crs_py.model.problem import COOPERATIVE, Problem
 from crs_py.model.solution import Solution
@@ -26,8 +28,14 @@ class Best(NamedTuple):
 
 def find_best(claim: Claim, problem: Problem, certified: bool) -> Best:
     def search(relays: str | tuple[int, ...]) -> Solution:
-        options = {"relay_power_db": claim.relay_power_db, "scheme": claim.scheme, "relays": relays}
-        return run(claim.channel, check_options(claim.snr_db, method="direct", **options))  # type: ignore[arg-type]
+        request = check_options(
+            claim.snr_db,
+            relay_power_db=claim.relay_power_db,
+            scheme=claim.scheme,
+            relays=relays,
+            method="direct",
+        )
+        return run(claim.channel, request)
 
     best = Best()
     try:
@@ -47,6 +55,6 @@ def find_best(claim: Claim, problem: Problem, certified: bool) -> Best:
                 proved=bound.proved,
                 message=bound.message,
             )
-    except InputError as error:  # too large to search or to bound, which is no fault of the result
+    except (InputError, LinAlgError) as error:  # past our reach, which is no fault of the result
         return best._replace(message=str(error))
     return best

@@ -18,6 +18,7 @@ from crs_py.verify.audit.judge import TOLERANCE, judge
 from crs_py.verify.audit.reading import read_claims
 from crs_py.verify.audit.slips import causes
 from crs_py.verify.audit.steps import compare_steps
+from tests.reference.interpreter import run_matlab
 from tests.verify.audit.authors import honest, solved
 
 
@@ -144,6 +145,34 @@ def test_each_struct_with_a_result_is_audited(tmp_path):
     entries, _ = read(tmp_path, part(honest(), "H", "G", "snr_db") | structs)
     assert_read_as(entries, results)
     assert [entry.name for entry in entries] == ["full", "equal"]
+
+
+def test_whole_workspaces_as_the_interpreter_saves_them(tmp_path):
+    run_matlab(
+        tmp_path,
+        """
+        H = [0.9 + 0.7i, 0.1i; -0.5, 0.1 + 0.2i];
+        G = [0, 1; 2i, 0];
+        P = 10;
+        schemes = {'crs', 'sdma', 'c-noma'};
+        for i = 1:3
+            sols(i) = crs_solve(H, G, 10, 'scheme', schemes{i}, 'engine', 'barrier');
+            rate(i) = sols(i).rate;
+        end
+        last = sols(3);
+        save('default.mat');
+        save('v6.mat', '-v6');
+        """,
+    )
+    for name in ("default.mat", "v6.mat"):
+        entries, notes = read_claims(tmp_path / name, TOLERANCE)
+        assert (sorted(entry.name for entry in entries), notes) == (
+            ["last", "sols(1)", "sols(2)", "sols(3)"],
+            [],
+        )
+        for _, claim in entries:
+            assert judge(claim).passed
+            assert compare_steps(claim, judge(claim).problem).detail.startswith("all ")
 
 
 def test_what_is_left_out_is_said(tmp_path):
