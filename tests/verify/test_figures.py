@@ -20,7 +20,7 @@ pytestmark = [pytest.mark.verify, pytest.mark.xdist_group("figures")]
 
 MEAN_TOLERANCE = 1e-4
 RUN_TOLERANCE = 2e-3
-HINT = "If a change of the numbers is meant, see docs/figures.md. A NumPy that draws other channels also does this."
+HINT = "If the change is meant, see docs/figures.md. A NumPy that draws other channels also does this."
 
 # Figure, spec, curve and place. A mean takes 100 solves, so the cheap ones are the usual sample.
 SAMPLE = [
