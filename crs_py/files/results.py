@@ -1,6 +1,6 @@
 """Result files: what `crs solve` writes and `crs check` audits. docs/solve.md gives the format."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,8 @@ _AXES = {"H": 2, "G": 2, "P": 2, "user_rates": 1, "common_split": 1, "relays": 1
 _AXES |= dict.fromkeys(("rate", "theta", "ok", "status", "message", "iterations", "kkt_residual"), 0)
 _SHARED = ("snr_db", "relay_power_db", "scheme")
 
+Extra = Sequence[Mapping[str, float | bool]]  # further numbers to store with each solution
+
 
 def check_destination(path: Path, sources: Sequence[Path] = ()) -> None:
     """Refuse, before any solving, a result file that cannot be written or would replace an input."""
@@ -39,17 +41,22 @@ def check_destination(path: Path, sources: Sequence[Path] = ()) -> None:
 
 
 def write_results(
-    path: Path, channels: Sequence[Channel], solutions: Sequence[Solution], request: Request
+    path: Path,
+    channels: Sequence[Channel],
+    solutions: Sequence[Solution],
+    request: Request,
+    extra: Extra = (),
 ) -> None:
     """Write channels of one size and their solutions as .mat, .npz or JSON, by the suffix of `path`."""
     check_destination(path)
     if path.suffix.lower() == ".json":
-        write_text(path, results_json(channels, solutions, request))
+        write_text(path, results_json(channels, solutions, request, extra))
         return
-    records = [_record(*pair) for pair in zip(channels, solutions, strict=True)]
-    variables = _header(solutions, request) | {name: records[0][name] for name in _SHARED}
+    records = _records(channels, solutions, extra)
+    variables = _header(solutions, request)
     variables["versions"] = ", ".join(f"{name} {number}" for name, number in versions().items())
-    variables |= {name: _stacked(name, [r[name] for r in records]) for name in records[0] if name in _AXES}
+    for name, first in records[0].items():
+        variables[name] = first if name in _SHARED else _stacked(name, [record[name] for record in records])
     variables = {name: _storable(value) for name, value in variables.items()}
     with atomic_path(path) as scratch, scratch.open("wb") as file:
         if path.suffix.lower() == ".npz":
@@ -60,9 +67,11 @@ def write_results(
             savemat(file, {name: _for_matlab(value) for name, value in variables.items()})
 
 
-def results_json(channels: Sequence[Channel], solutions: Sequence[Solution], request: Request) -> str:
+def results_json(
+    channels: Sequence[Channel], solutions: Sequence[Solution], request: Request, extra: Extra = ()
+) -> str:
     """Strict JSON, with one object for each channel under "results"."""
-    records = (_record(*pair) for pair in zip(channels, solutions, strict=True))
+    records = _records(channels, solutions, extra)
     results = [{name: _for_json(value) for name, value in record.items()} for record in records]
     return json_text.dumps(_header(solutions, request) | {"versions": versions(), "results": results})
 
@@ -136,6 +145,13 @@ def _header(solutions: Sequence[Solution], request: Request) -> dict[str, Any]:
     }
 
 
+def _records(
+    channels: Sequence[Channel], solutions: Sequence[Solution], extra: Extra
+) -> list[dict[str, Any]]:
+    triples = zip(channels, solutions, extra or [{}] * len(solutions), strict=True)
+    return [_record(channel, solution) | dict(more) for channel, solution, more in triples]
+
+
 def _record(channel: Channel, solution: Solution) -> dict[str, Any]:
     return {
         "rate": solution.rate,
@@ -189,4 +205,5 @@ def _for_json(value: Any) -> Any:
         return json_text.encode_complex(value)
     if isinstance(value, np.ndarray):
         return [_for_json(item) for item in value.tolist()]
+    value = value.item() if isinstance(value, np.generic) else value
     return None if isinstance(value, float) and not np.isfinite(value) else value

@@ -70,6 +70,14 @@ def test_files_of_format_version_1_still_open(suffix):
         assert (record["P"].shape, record["relays"].tolist(), str(record["scheme"])) == ((3, 4), [3], "crs")
 
 
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_extra_numbers_are_stored_beside_the_rate(tmp_path, solved, suffix):
+    extra = [{"upper_bound": solution.rate + 1, "proved": np.True_} for solution in solved[1]]
+    write_results(path := tmp_path / f"result{suffix}", *solved, extra)
+    stored = read_variables(path)["results.upper_bound" if suffix == ".json" else "upper_bound"]
+    assert list(map(float, stored.flat)) == [more["upper_bound"] for more in extra]
+
+
 def test_a_later_format_is_refused(saved):
     with pytest.raises(crs.InputError, match="format version 2"):
         split_results(read_variables(saved("npz", format_version=2, H=H)))

@@ -80,7 +80,7 @@ def load_channels(
             f"{path}: {option_name('skip_rows')} and {option_name('skip_columns')} are for text tables, "
             f"and this file is {variables.format}."
         )
-    with located(path):
+    with located(path), np.errstate(all="ignore"):  # comparing some NaNs warns
         if check_version(variables) and realization_axis is None:
             layout = layout._replace(realization_axis="last")
         H = Stack.of(*find_channel(variables, variable, notes), variables.format)
@@ -116,7 +116,7 @@ def _links_from(
     if variables is None:
         variables = read_variables(path, text=text, check=layout.check_size)
     notes += [f"{path}: {note}" for note in variables.notes]
-    with located(path):
+    with located(path), np.errstate(all="ignore"):
         check_version(variables)
         found = find_links(variables, name, notes, beside=None)
         assert found is not None
