@@ -107,7 +107,7 @@ def solve_options(args: argparse.Namespace, channel: Channel | None = None) -> d
     if isinstance(options.get("relays"), list):
         options["relays"] = _relays(options["relays"])
     try:
-        request = check_options(**{"snr_db": 0.0} | options)
+        request = check_options(**(options | {"snr_db": options.get("snr_db", 0.0)}))
     except InputError as error:
         name, _, rest = str(error).partition(" ")
         raise InputError(f"--{name.replace('_', '-')} {rest}" if name in options else str(error)) from None

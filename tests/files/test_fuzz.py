@@ -76,7 +76,8 @@ def test_a_table_comes_back(path, matrix, spelling, marks, ending, title, encodi
         delimiter.join(spelled(z, spelling).replace(".", decimal) for z in row) + ending for row in matrix
     )
     path.write_bytes((title + "".join(rows)).encode(encoding))
-    assert_array_equal(load_channels(path)[0].H, matrix)
+    lone_commas = decimal == "," and matrix.shape[1] == 1  # 0,5+1i may be two numbers
+    assert_array_equal(load_channels(path, decimal="," if lone_commas else None)[0].H, matrix)
 
 
 @fuzz

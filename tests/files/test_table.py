@@ -159,6 +159,7 @@ def test_bad_text_is_refused_with_place_and_cause(typed, text, cause):
     [
         ("Title\n" + PLAIN, "line 1 ('Title')"),
         (GERMAN, "decimal marks"),
+        ("0,5+1i\n1,5-2i\n", "decimal=','"),
         (PLAIN + "\n" + PLAIN, "empty line 3"),
         ("user3,user1,user2\n" + PLAIN, "numbered by their column"),
         ("0.5,0.25\n1.5,2.5\n", "real and imaginary parts"),

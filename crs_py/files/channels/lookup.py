@@ -121,7 +121,7 @@ class _Names:
 
     def _same(self, *names: str) -> bool:
         arrays = [self.values[n] for n in names if n in self.values and tree.is_numeric(self.values[n])]
-        return len(arrays) == 2 and np.array_equal(*arrays)
+        return len(arrays) == 2 and np.array_equal(arrays[0], arrays[1])
 
     def _listing(self, names: list[str]) -> str:
         shown = ", ".join(f"{name} ({self._kind(name)})" for name in names[:_LISTED])

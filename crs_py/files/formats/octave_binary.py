@@ -111,5 +111,5 @@ class _Parser(Cursor):
 
 
 def _text(data: bytes, shape: Shape) -> Array:
-    rows = np.frombuffer(data, "u1").reshape((shape[0], -1), order="F") if data else []
+    rows = np.frombuffer(data, "u1").reshape((shape[0], -1) if data else 0, order="F")
     return tree.text([row.tobytes().decode("utf-8", "replace") for row in rows])

@@ -79,7 +79,7 @@ def text(rows: Sequence[str]) -> Array:
 
 def characters(codes: Array) -> Array:
     """A matrix of character codes as text."""
-    rows = codes.reshape(len(codes), -1).astype("<u4") if codes.size else []
+    rows = codes.reshape(len(codes), -1).astype("<u4") if codes.size else codes.ravel()
     return text([row.tobytes().decode("utf-32-le", "replace") for row in rows])
 
 
@@ -108,7 +108,7 @@ def dense(shape: Shape, rows: Array, columns: Array, values: Array) -> Array:
 
 def column_indices(starts: Array, stored: int) -> Array:
     """The column of each entry of a sparse matrix, from where each column starts."""
-    counts = np.diff(starts.astype(np.int64))
+    counts: Array = np.diff(starts.astype(np.int64))
     if not len(starts) or starts[0] != 0 or (counts < 0).any() or starts[-1] > stored:
         raise Damaged("a sparse matrix has impossible columns")
     return np.repeat(np.arange(len(counts)), counts)

@@ -74,6 +74,7 @@ def _decimal_mark(rows: list[Row], first: int, delimiter: str, notes: list[str])
                     f"line {line}: '{joined}' may be {len(cells)} numbers, or one with a decimal comma. "
                     f"Settle it with {option('decimal', '.')} or {option('decimal', ',')}."
                 )
+        notes.append(f"commas part the numbers; if they are decimal marks, give {option('decimal', ',')}")
     points, commas = (
         [(line, cell) for line, cells in rows for cell in cells[first:] if mark in cell] for mark in ".,"
     )
