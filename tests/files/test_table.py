@@ -144,6 +144,8 @@ def test_an_ambiguity_names_the_option_that_settles_it(typed, text, option, read
         ("Version 5\n", "line 1, column 1"),
         ("h1,h2\n", "no rows of numbers"),
         ("1," * 200 + "\n", "200 users are past the limit"),
+        ("2," * 30_000, "limit of 10,000 columns"),
+        ("[[1]" + " " * 500_000 + "x", "line 1"),  # a pattern that backtracks would hang here
         ("1\n" * 30_000, "up to 20,000 lines"),
     ],
     ids=lambda value: value[:20],
@@ -159,7 +161,7 @@ def test_bad_text_is_refused_with_place_and_cause(typed, text, cause):
     [
         ("Title\n" + PLAIN, "line 1 ('Title')"),
         (GERMAN, "decimal marks"),
-        ("0,5+1i\n1,5-2i\n", "decimal=','"),
+        ("3,5+1i\n1,5-2i\n", "decimal=','"),
         (PLAIN + "\n" + PLAIN, "empty line 3"),
         ("user3,user1,user2\n" + PLAIN, "numbered by their column"),
         ("0.5,0.25\n1.5,2.5\n", "real and imaginary parts"),

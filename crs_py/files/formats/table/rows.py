@@ -7,13 +7,11 @@ from typing import NamedTuple
 from crs_py.files.formats.table.number_text import is_number, join_pairs, split_at_spaces
 from crs_py.model.errors import InputError
 
-# The largest matrix has 4096 rows, or 4096 x 128 pairs of parts.
-MAX_LINES, MAX_CHARACTERS = 20_000, 40_000_000
+# Room for the largest matrix, 4096 x 128 pairs of parts, either way round.
+MAX_LINES, MAX_COLUMNS, MAX_CHARACTERS = 20_000, 10_000, 40_000_000
 _COMMENT = re.compile(r"\s*(%|//|#(?!N/A|NV\b|[A-Z/0]+[!?]|#*\s*[,;\t]|##+\s*$))")  # #DIV/0! is a broken cell
 _MATLAB_LITERAL = re.compile(r"(?:\w+\s*=\s*)?\[([^][]*)\]\s*;?")
-_PYTHON_LITERAL = re.compile(
-    r"(?:\w+\s*=\s*)?(?:(?:\w+\.)?array\(\s*)?\[((?:\s*\[[^][]*\]\s*,?)+)\s*\]\s*\)?"
-)
+_PYTHON_LITERAL = re.compile(r"(?:\w+\s*=\s*)?(?:(?:\w+\.)?array\(\s*)?\[\s*((?:\[[^][]*\][\s,]*)+)\]\s*\)?")
 
 Line = tuple[int, str]
 
@@ -47,6 +45,11 @@ def split_rows(text: str, skip: int, decimal: str | None) -> tuple[list[Row], st
             lines = [(number, line.rstrip().rstrip(";")) for number, line in lines]
         delimiter = _delimiter([line for _, line in lines], decimal)
     rows, remarks = ([Row(n, _split(line, delimiter)) for n, line in part] for part in (lines, comments))
+    if wide := next((row for row in rows if len(row.cells) > MAX_COLUMNS), None):
+        raise InputError(
+            f"line {wide.line} is past the limit of {MAX_COLUMNS:,} columns. "
+            "Text holds one matrix; save realizations as .mat or .npz."
+        )
     return [row for row in rows if row.cells], delimiter, remarks
 
 
