@@ -43,7 +43,7 @@ NUMBERS = {
 
 def needed_curves() -> dict[str, set[str]]:
     """For each spec, the curves that these numbers rest on."""
-    curves = defaultdict(set)
+    curves: dict[str, set[str]] = defaultdict(set)
     for number in NUMBERS.values():
         curves[number.spec] |= {number.curve, number.base}
     return dict(curves)

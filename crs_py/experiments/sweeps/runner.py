@@ -69,6 +69,8 @@ def complete(store: Store, workers: Workers, name: str | None = None) -> Table:
     if store.rows < spec.solves:
         store.begin()
         jobs = min(workers.jobs or cpu_count(), spec.solves - store.rows)
+        if jobs > 1 and workers.scheduler is None:
+            _compile_once(spec, jobs)
         bar = tqdm(
             desc=name,
             total=spec.solves,
@@ -90,6 +92,13 @@ def write_reports(folder: Path, table: Table, store: Store) -> None:
     reports.write_means(means, table)
     reports.write_mat(mat, table, store.runs)
     plot_sweep(table, *pictures)
+
+
+def _compile_once(spec: Spec, jobs: int) -> None:
+    """Give one worker a solve by the direct method, so that the others find it compiled."""
+    direct = [curve for curve in spec.curves if curve.kind[1] == "direct"]
+    if direct:
+        list(solve_tasks([spec.task(0, spec.points[0], direct[0])], jobs, None))
 
 
 def _frame(spec: Spec, outcomes: Iterable[Outcome]) -> "pandas.DataFrame":

@@ -143,7 +143,7 @@ def _load(table: Mapping[str, Any], folder: Path) -> Sequence[Channel]:
         check_keys(table, _FILE_KEYS)
         if not isinstance(table.get("file"), str | os.PathLike):
             raise InputError('It needs a file\'s name, as in channels = { file = "channels.mat" }.')
-    options = {
+    options: dict[str, Any] = {
         key: folder / value if key in ("file", "links") and isinstance(value, str | os.PathLike) else value
         for key, value in table.items()
     }
