@@ -10,7 +10,7 @@ from crs_py.verify.parity.compare import free_run, step_deviation
 from crs_py.verify.parity.plan import BACK_ENDS
 from crs_py.verify.parity.runs import stored
 
-CASES = ("paper-a-04", "paper-b-06", "paper-c-09", "paper-b-14")
+CASES = ("paper-b-06", "paper-c-09", "paper-b-14")
 METHODS = {"sca": "Algorithm 3", "wmmse": "WMMSE, at the best theta"}
 NAMES = {"yalmip": "YALMIP + ECOS", "barrier": "Barrier solver"}
 LOOKS = {
@@ -31,8 +31,7 @@ def draw_traces(axes, method):
         end = (len(yalmip.trace), yalmip.trace[-1])
         name = f"{yalmip.task.case.snr_db:g} dB"
         axes.annotate(name, end, xytext=(0, 5), textcoords="offset points", ha="right", fontsize=7)
-    axes.set(title=METHODS[method], xlabel="Iteration", ylabel="t (bit/s/Hz)", ylim=(0, None))
-    axes.margins(y=0.1)
+    axes.set(title=METHODS[method], xlabel="Iteration", ylabel="t (bit/s/Hz)", ylim=(0, 5))
     axes.locator_params(axis="x", integer=True)
 
 

@@ -118,17 +118,14 @@ def _points(claim: Claim, problem: Problem) -> list[Point]:
 
 def _each(name: str, value: Array, shape: tuple[int, ...], count: int | None) -> Iterator[Array]:
     """One iterate's value after another, from a cell or from an array with the iterates last or first."""
-    length = int(np.prod(shape))
+    own = tuple(length for length in shape if length > 1)  # a row and a column are alike
     if tree.is_cell(value):
         parts = [part if part.size else np.full(shape, np.nan) for part in tree.entries(value)]
-    elif not tree.is_numeric(value) or value.size % length:
-        parts = [value]
-    elif value.shape[: len(shape)] == shape or value.shape[-len(shape) :] != shape:
-        parts = list(np.moveaxis(value.reshape((*shape, -1), order="F"), -1, 0))
+    elif (value := value.squeeze()).ndim == len(own) + 1:
+        parts = list(np.moveaxis(value, -1, 0) if value.shape[:-1] == own else value)
     else:
-        parts = list(value.reshape((-1, *shape)))
+        parts = [value]
     for part in parts:
-        transposed = part.ndim == len(shape) == 2 and part.shape != shape
-        if not tree.is_numeric(part) or part.size != length or transposed or count not in (None, len(parts)):
+        if not tree.is_numeric(part) or part.squeeze().shape != own or count not in (None, len(parts)):
             raise InputError(f"iterates.{name} does not have one value of the right size for each point")
         yield part.reshape(shape)
