@@ -15,6 +15,7 @@ from crs_py.verify.certify import barrier, certify, descent
 
 SNRS_DB = [0, 10, 20, 30]
 SEED = 200
+TIME_LIMIT = 30  # half the default, to keep the study of growth short
 # Nt, variances, channels; the SNRs take turns
 STUDIES = {
     "targets": [(4, [1, 0.3, 0.1], 100), (2, [1, 0.3, 0.1], 100), (2, [1, 1, 0.3], 100)],
@@ -29,7 +30,7 @@ def measure(channel, snr_db):
     start = process_time()
     solution = crs.solve(channel, snr_db, engine="clarabel")
     solved = process_time()
-    bound = certify(channel, solution)
+    bound = certify(channel, solution, time_limit=TIME_LIMIT)
     seconds = process_time() - solved
     gap = bound.upper_bound / bound.solution.rate - 1
     return bound.proved, seconds, seconds / (solved - start), bound.boxes, gap
