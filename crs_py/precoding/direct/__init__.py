@@ -1,7 +1,7 @@
 """method="direct": a compiled interior-point method on problem (11) itself, with no convex surrogates.
 
-program.py states the problem, derivatives.py and newton.py make the step, line_search.py and
-interior_point.py control it, and search.py runs it from each of starts.py.
+program.py states the problem, subspace.py, derivatives.py and newton.py make the step,
+line_search.py and interior_point.py control it, and search.py runs it from each of starts.py.
 """
 
 from collections.abc import Callable

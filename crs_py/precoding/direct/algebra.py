@@ -5,6 +5,8 @@ from math import sqrt
 from crs_py.model.arrays import ComplexArray, FloatArray
 from crs_py.precoding.compiled import kernel
 
+_ROUND_OFF = 1e-15  # added to each diagonal, so that cancellation cannot make a pivot negative
+
 
 @kernel
 def squared(z: complex) -> float:
@@ -59,13 +61,13 @@ def factorize(A: FloatArray, size: int, shift: float, first_shifted: int, L: Flo
 
     It reads A's lower triangle. The diagonal of L is stored inverted.
     """
-    for i in range(size):
-        for j in range(i):
-            L[i, j] = (A[i, j] - dot(L[i], L[j], j)) * L[j, j]
-        pivot = A[i, i] * (1 + 1e-15) + (shift if i >= first_shifted else 0.0) - dot(L[i], L[i], i)
+    for j in range(size):  # by columns, whose entries do not wait for each other
+        pivot = A[j, j] * (1 + _ROUND_OFF) + (shift if j >= first_shifted else 0.0) - dot(L[j], L[j], j)
         if not pivot > 0:
             return False
-        L[i, i] = 1 / sqrt(pivot)
+        L[j, j] = inverse = 1 / sqrt(pivot)
+        for i in range(j + 1, size):
+            L[i, j] = (A[i, j] - dot(L[i], L[j], j)) * inverse
     return True
 
 
@@ -83,13 +85,13 @@ def substitute(L: FloatArray, size: int, x: FloatArray) -> None:
 def factorize_covariance(h: ComplexArray, weights: FloatArray, noise: float, L: ComplexArray) -> None:
     """L L^H = noise I + sum_k weights[k] h_k h_k^H, for the rows h_k. The diagonal is stored inverted."""
     users, n = h.shape
-    for i in range(n):
-        for j in range(i + 1):
+    for j in range(n):
+        for i in range(j, n):
             entry = 0j
             for k in range(users):
                 term = h[k, i] * h[k, j].conjugate()
                 entry += complex(weights[k] * term.real, weights[k] * term.imag)
-            floor = noise + 1e-15 * entry.real  # round-off must not make a pivot negative
+            floor = noise + _ROUND_OFF * entry.real
             for k in range(j):
                 entry -= L[i, k] * L[j, k].conjugate()
             L[i, j] = entry * L[j, j].real if j < i else 1 / sqrt(max(entry.real, 0.0) + floor)

@@ -1,194 +1,93 @@
-"""The rows' gradients and the Lagrangian's Hessian, in the small subspace that holds the Newton step.
+"""The rows' Jacobian and the Lagrangian's Hessian, in the coordinates of subspace.py."""
 
-In the private precoders the Hessian is block diagonal, one positive definite metric for each stream, plus
-terms made of 2K + 1 vectors: the gradients of each S_k, each I_k and the power. The step therefore lies in
-the span of those vectors once the metric is whitened away, and an orthonormal basis of it replaces the
-2nK real entries without any loss. The coordinates are
-
-    C, v, tau | p_c, real and imaginary parts in turn, times `common_scale` | that basis
-"""
-
-from math import sqrt
-from typing import NamedTuple
-
-import numpy as np
-
-from crs_py.model.arrays import ComplexArray, FloatArray
-from crs_py.precoding.compiled import allocating_kernel, kernel
-from crs_py.precoding.direct.algebra import add_scaled, dot, factorize_covariance, squared, unwhiten, whiten
+from crs_py.model.arrays import FloatArray
+from crs_py.precoding.compiled import kernel
+from crs_py.precoding.direct.algebra import add_scaled, squared
 from crs_py.precoding.direct.program import Point, Program
+from crs_py.precoding.direct.subspace import Model
 
-_DEPENDENT = 1e-12  # a vector with less than this share outside the basis adds nothing to it
-_POWER_PENALTY = 1e6  # holds the step to the tangent of ||P|| = 1
-
-
-class Model(NamedTuple):
-    jacobian: FloatArray  # (2K, size) of the rate rows
-    gradients: FloatArray  # (2K + 2, size) of ||p_c||^2, each S_k, each I_k, and the power
-    hessian: FloatArray  # (size, size), its lower triangle
-    basis: FloatArray  # (2K + 1, 2nK)
-    metrics: ComplexArray  # (Kn, n) stacked Cholesky factors
-    scalars: FloatArray  # common_scale, and the multiplier of the power limit
-    weights: FloatArray  # (K,) scratch
-    whitened: ComplexArray  # (n,) scratch
-    spare: FloatArray  # (2, size or 2nK) scratch
-
-
-@allocating_kernel
-def new_model(K: int, n: int) -> Model:
-    size = 3 * K + 2 * n + 3
-    return Model(
-        np.zeros((2 * K, size)),
-        np.zeros((2 * K + 2, size)),
-        np.zeros((size, size)),
-        np.zeros((2 * K + 1, 2 * n * K)),
-        np.zeros((K * n, n), np.complex128),
-        np.zeros(2),
-        np.zeros(K),
-        np.zeros(n, np.complex128),
-        np.zeros((2, max(size, 2 * n * K))),
-    )
-
-
-@kernel
-def whiten_gradients(program: Program, point: Point, duals: FloatArray, model: Model) -> None:
-    """Factorize each stream's metric, and put the 2K + 1 whitened vectors in `model.basis`.
-
-    Stream j's metric prices its power and what it leaks to each user, so a step of length 1 means as much
-    at 50 dB as at -20 dB.
-    """
-    h, z, weights, vectors, w = program.h, point.received, model.weights, model.basis, model.whitened
-    K, n = h.shape
-    price = common_pull = duals[3 * K + 1] * point.rows[3 * K + 1]
-    for k in range(K):
-        signal, common, noise = point.rows[3 * K + 2 + k], squared(z[k, 0]), point.interference[k]
-        total = noise + signal
-        pull = duals[K + k] * common / (total + common)
-        weights[k] = 2 * (duals[k] * signal / noise + pull) / total
-        price += weights[k] / 2 + duals[3 * K + 2 + k] * signal
-        common_pull += pull
-    model.scalars[0] = sqrt(2 * (price + (common_pull / point.rows[3 * K + 1] if common_pull else 0.0)))
-    model.scalars[1] = price
-
-    for i in range(2 * K + 1):
-        for column in range(2 * n * K):
-            vectors[i, column] = 0.0
-    for j in range(K):
-        if not program.present[3 * K + 2 + j]:
-            continue
-        L, leak = model.metrics[j * n : (j + 1) * n], weights[j]
-        total, common = point.interference[j] + point.rows[3 * K + 2 + j], squared(z[j, 0])
-        weights[j] = 2 * (
-            (duals[j] + duals[K + j] * common / (total + common)) / total + duals[3 * K + 2 + j]
-        )
-        factorize_covariance(h, weights, 2 * price, L)
-        weights[j] = leak
-        for k in range(K + 1):
-            whiten(L, h[k] if k < K else point.P[j + 1], w)
-            factor = 2 * z[k, j + 1] if k < K else 2 + 0j
-            block = vectors[k if k == j else K + k, 2 * n * j :]
-            for i in range(n):
-                entry = factor * w[i]
-                block[2 * i], block[2 * i + 1] = entry.real, entry.imag
-
-
-@kernel
-def orthonormalize(program: Program, point: Point, model: Model) -> int:
-    """Turn the vectors into a basis, by Gram and Schmidt, and fill `model.gradients`. Returns the size."""
-    (K, n), basis, gradients = program.h.shape, model.basis, model.gradients
-    first, length = K + 2 + 2 * n, 2 * n * K
-    for i in range(2 * K + 2):
-        for column in range(gradients.shape[1]):
-            gradients[i, column] = 0.0
-    rank = K  # the first K vectors lie each in its own block
-    for i in range(2 * K + 1):
-        vector, taken = basis[i], 0.0
-        for b in range(rank if i >= K else 0):
-            begin, count = (2 * n * b, 2 * n) if b < K else (0, length)
-            along = dot(vector[begin:], basis[b, begin:], count)
-            add_scaled(vector[begin:], -along, basis[b, begin:], count)
-            gradients[i + 1, first + b] = along
-            taken += along * along
-        left = dot(vector, vector, length)
-        if left > _DEPENDENT**2 * taken:
-            b, scale = min(i, rank), 1 / sqrt(left)
-            gradients[i + 1, first + b] = sqrt(left)
-            for column in range(length):
-                basis[b, column] = vector[column] * scale
-            rank = max(rank, b + 1)
-    for i in range(n):
-        entry = point.P[0, i] * (2 / model.scalars[0])
-        for row in range(0, 2 * K + 2, 2 * K + 1):
-            gradients[row, K + 2 + 2 * i], gradients[row, K + 3 + 2 * i] = entry.real, entry.imag
-    return first + rank
-
-
-@kernel
-def add_outer(A: FloatArray, weight: float, x: FloatArray, begin: int, end: int) -> None:
-    """A += weight x x^T, for an x that is 0 outside [begin, end)."""
-    for i in range(max(begin, 0), end):
-        if x[i] != 0:
-            add_scaled(A[i], weight * x[i], x, i + 1)
+POWER_PENALTY = 1e6  # holds the step to the tangent of ||P|| = 1
 
 
 @kernel
 def differentiate(
     program: Program, point: Point, duals: FloatArray, stiffness: FloatArray, model: Model, size: int
 ) -> None:
-    """The Jacobian, and the Hessian of -sum_i duals[i] row_i plus sum_i stiffness[i] grad_i grad_i^T.
+    """The Jacobian; the Hessian of price ||P||^2 - sum duals_i row_i, plus sum stiffness_i grad_i grad_i^T.
 
-    The phase of a stream is free; the Hessian penalizes turning it, which leaves the step as it is.
+    A stream's phase is free. The Hessian penalizes turning it, which leaves the step as it is.
     """
-    h, z, A, gradients = program.h, point.received, model.hessian, model.gradients
-    (K, n), scale = h.shape, model.scalars[0]
-    first, other = K + 2 + 2 * n, model.spare[0]
+    (K, n), A, gradients = program.h.shape, model.hessian, model.gradients
+    first = K + 2 + 2 * n
     for i in range(size):
-        for j in range(i):
+        for j in range(A.shape[1]):
             A[i, j] = 0.0
-        A[i, i] = 1.0
+        A[i, i] = 1.0  # the whitened metric; it also holds still what the scheme lacks
+    A[K + 1, K + 1] = 0.0
     for i in range(K + 1):
         if program.present[2 * K + i]:
             A[i, i] = stiffness[2 * K + i]
-    A[K + 1, K + 1] = 0.0
+    for k in range(K):
+        if program.present[3 * K + 2 + k]:  # the metric charges for the own signal, which in truth pays
+            signal = point.rows[3 * K + 2 + k]
+            bend = (duals[k] / (point.interference[k] + signal) + duals[3 * K + 2 + k]) / signal
+            A[first + k, first + k] += (stiffness[3 * K + 2 + k] - bend) * gradients[1 + k, first + k] ** 2
     if program.present[3 * K + 1]:
         _common_curvature(program, point, duals, model)
-        add_outer(A, stiffness[3 * K + 1], gradients[0], K + 2, first)
-    add_outer(A, _POWER_PENALTY, gradients[2 * K + 1], K + 2, size)
-
+        _add_outer(A, stiffness[3 * K + 1], gradients[0], first)
+    _add_outer(A, POWER_PENALTY, gradients[2 * K + 1], size)
     for row in range(2 * K):
-        if not program.present[row]:
-            continue
-        k, J = row % K, model.jacobian[row]
-        own, leak = gradients[1 + k], gradients[1 + K + k]
-        # The row is ln(1 + signal / noise). `other` becomes the gradient of ln(noise).
-        signal, noise = point.rows[3 * K + 2 + k], point.interference[k]
-        if row < K and program.present[3 * K + 2 + k]:
-            bend = (duals[row] / (noise + signal) + duals[3 * K + 2 + k]) / signal
-            A[first + k, first + k] += (stiffness[3 * K + 2 + k] - bend) * own[first + k] ** 2
-        if row >= K:
-            signal, noise = squared(z[k, 0]), noise + signal
-        per_total, per_noise = 1 / (signal + noise), 1 / noise
-        above, below = (1.0, 0.0) if row < K else (0.0, 1.0)
-        for i in range(size):
-            other[i] = (leak[i] + below * own[i]) * per_noise
-            J[i] = (above * own[i] - signal * other[i]) * per_total
-        if row >= K:
-            for i in range(n):
-                entry = h[k, i] * z[k, 0] * (2 * per_total / scale)
-                J[K + 2 + 2 * i], J[K + 3 + 2 * i] = entry.real, entry.imag
-        # -Hessian of the row, less its block diagonal part, is J J^T + J other^T + other J^T.
-        for i in range(size):
-            other[i] = duals[row] * (other[i] + J[i] / 2)
-        for i in range(K + 2, size):
-            if J[i] != 0 or other[i] != 0:
-                left, right, line = other[i], J[i], A[i]
-                for j in range(i + 1):
-                    line[j] += left * J[j] + right * other[j]
-        for i in range(K):
-            J[i] = 0.0 if not program.present[2 * K + i] else -1.0 if row >= K else 1.0 if i == k else 0.0
-        J[K] = program.relayed[k] if row >= K and program.present[3 * K] else 0.0
-        J[K + 1] = -above
-        add_outer(A, stiffness[row], J, 0, size)
+        if program.present[row]:
+            _add_rate_row(program, point, row, duals[row], stiffness[row], model, size)
+
+
+@kernel
+def _add_rate_row(
+    program: Program, point: Point, row: int, dual: float, stiffness: float, model: Model, size: int
+) -> None:
+    """The row is ln(1 + signal / noise), with gradient g, plus linear terms; ln(noise) has gradient q.
+
+    Beyond the diagonal blocks, minus its Hessian is g g^T + g q^T + q g^T, which cancels no digits.
+    """
+    (K, n), A, g, other = program.h.shape, model.hessian, model.jacobian[row], model.spare
+    k, is_common = (row - K, True) if row >= K else (row, False)
+    own, leak, heard = model.gradients[1 + k], model.gradients[1 + K + k], point.received[k, 0]
+    signal, noise = point.rows[3 * K + 2 + k], point.interference[k]
+    if is_common:
+        signal, noise = squared(heard), noise + signal
+    per_total, per_noise, own_is_noise = 1 / (signal + noise), 1 / noise, 1.0 if is_common else 0.0
+    for i in range(len(g)):
+        other[i] = (leak[i] + own_is_noise * own[i]) * per_noise
+        g[i] = ((1 - own_is_noise) * own[i] - signal * other[i]) * per_total
+    for i in range(n if is_common else 0):
+        entry = program.h[k, i] * heard * (2 * per_total / model.scalars[0])
+        g[K + 2 + 2 * i], g[K + 3 + 2 * i] = entry.real, entry.imag
+
+    # All that involves P, the stiffness included, is g other^T + other g^T.
+    for i in range(len(g)):
+        other[i] = dual * other[i] + (dual + stiffness) / 2 * g[i]
+    for i in range(K + 2):
+        other[i] = stiffness * _linear_slope(program, k, is_common, i)
+    for i in range(K + 2 if is_common else K + 2 + 2 * n, size):
+        left, right, line = other[i], g[i], A[i]
+        for j in range((i | 3) + 1):
+            line[j] += left * g[j] + right * other[j]
+    for i in range(K + 2):
+        g[i] = _linear_slope(program, k, is_common, i)
+    _add_outer(A, stiffness, g, K + 2)
+
+
+@kernel
+def _linear_slope(program: Program, k: int, is_common: bool, i: int) -> float:
+    """The slope of one of user k's rate rows in entry i of (C, v, tau)."""
+    K = len(program.h)
+    if i > K:
+        return 0.0 if is_common else -1.0
+    if not program.present[2 * K + i]:
+        return 0.0
+    if i == K:
+        return float(program.relayed[k]) if is_common else 0.0
+    return -1.0 if is_common else 1.0 if i == k else 0.0
 
 
 @kernel
@@ -213,19 +112,8 @@ def _common_curvature(program: Program, point: Point, duals: FloatArray, model: 
 
 
 @kernel
-def expand(program: Program, model: Model, step: FloatArray, size: int, change: ComplexArray) -> None:
-    """The change of P, (K + 1, n), that a step in the subspace stands for."""
-    K, n = program.h.shape
-    first, whitened = K + 2 + 2 * n, model.spare[1]
-    for i in range(n):
-        change[0, i] = complex(step[K + 2 + 2 * i], step[K + 3 + 2 * i]) * (1 / model.scalars[0])
-    for j in range(K):
-        for i in range(2 * n * j, 2 * n * (j + 1)):
-            whitened[i] = step[first + j] * model.basis[j, i]
-    for b in range(K, size - first):
-        add_scaled(whitened, step[first + b], model.basis[b], 2 * n * K)
-    for j in range(K):
-        for i in range(n):
-            change[j + 1, i] = complex(whitened[2 * (n * j + i)], whitened[2 * (n * j + i) + 1])
-        if program.present[3 * K + 2 + j]:
-            unwhiten(model.metrics[j * n : (j + 1) * n], change[j + 1])
+def _add_outer(A: FloatArray, weight: float, x: FloatArray, rows: int) -> None:
+    """The first rows of A's lower triangle gain those of weight x x^T."""
+    for i in range(rows):
+        if x[i] != 0:
+            add_scaled(A[i], weight * x[i], x, (i | 3) + 1)

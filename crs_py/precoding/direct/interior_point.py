@@ -1,8 +1,7 @@
 """One run of the primal-dual interior-point method, with exact second derivatives.
 
-It follows the line-search method for nonconvex programs in Nocedal and Wright, Numerical Optimization,
-chapter 19. The constants were tuned for few steps on other seeds than any test or benchmark uses; a factor
-of 2 in any of them moves the mean count by a few percent.
+The constants were tuned for few steps, on Rayleigh channels and on soak problems from seed 20,000 on. The
+optimum is flat: a factor of 2 in any one of them moved the mean count by under 10%.
 """
 
 from math import inf, sqrt
@@ -10,7 +9,7 @@ from math import inf, sqrt
 from crs_py.model.arrays import FloatArray
 from crs_py.precoding.compiled import kernel
 from crs_py.precoding.direct.algebra import factorize
-from crs_py.precoding.direct.derivatives import Model, differentiate, orthonormalize, whiten_gradients
+from crs_py.precoding.direct.derivatives import differentiate
 from crs_py.precoding.direct.line_search import line_search, next_slack
 from crs_py.precoding.direct.newton import Work, kkt_residual, newton_step
 from crs_py.precoding.direct.program import (
@@ -22,6 +21,7 @@ from crs_py.precoding.direct.program import (
     receive,
     water_level,
 )
+from crs_py.precoding.direct.subspace import Model, orthonormalize, whiten_gradients
 
 _FIRST_GAP = 0.7  # sum_i s_i y_i, which is about the share of the rate that the barrier costs
 _FIRST_SHIFT = 0.3  # of the Hessian's diagonal; it makes the Hessian positive definite and shortens steps

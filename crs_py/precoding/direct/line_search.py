@@ -4,9 +4,9 @@ from math import inf, log, sqrt
 
 from crs_py.precoding.compiled import kernel
 from crs_py.precoding.direct.algebra import add_scaled, inner, rescale, substitute
-from crs_py.precoding.direct.derivatives import Model, expand
 from crs_py.precoding.direct.newton import Work, combine
 from crs_py.precoding.direct.program import Point, Program, fill_rows, receive
+from crs_py.precoding.direct.subspace import Model, expand
 
 _HALVINGS = 30
 _PENALTY = 1.5  # the price of a row's shortfall, over its multiplier

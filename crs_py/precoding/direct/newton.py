@@ -12,8 +12,8 @@ import numpy as np
 from crs_py.model.arrays import ComplexArray, FloatArray
 from crs_py.precoding.compiled import allocating_kernel, kernel
 from crs_py.precoding.direct.algebra import add_scaled, dot, substitute
-from crs_py.precoding.direct.derivatives import Model
 from crs_py.precoding.direct.program import Point, Program
+from crs_py.precoding.direct.subspace import Model, largest_size
 
 
 class Work(NamedTuple):
@@ -34,7 +34,7 @@ class Work(NamedTuple):
 
 @allocating_kernel
 def new_work(K: int, n: int) -> Work:
-    size = 3 * K + 2 * n + 3
+    size = largest_size(K, n)
     a, b = np.zeros((6, 4 * K + 2)), np.zeros((3, size))
     factor, change = np.zeros((size, size)), np.zeros((K + 1, n), np.complex128)
     return Work(a[0], a[1], a[2], a[3], a[4], a[5], b[0], b[1], b[2], factor, change)

@@ -7,12 +7,12 @@ from numba import types
 
 from crs_py.model.arrays import BoolArray, ComplexArray, FloatArray
 from crs_py.precoding.direct.algebra import copy_matrix
-from crs_py.precoding.direct.derivatives import new_model
 from crs_py.precoding.direct.interior_point import climb
 from crs_py.precoding.direct.newton import new_work
 from crs_py.precoding.direct.program import new_point, new_program, water_level
 from crs_py.precoding.direct.span import restore, shrink
 from crs_py.precoding.direct.starts import place_start
+from crs_py.precoding.direct.subspace import new_model
 
 _SAME_RATE = 1e-6  # a run that did not converge must be better by this share to win
 
@@ -60,9 +60,9 @@ def search(
         place_start(program, number, state, scratch, model.metrics[:n], point.P)
         steps, residual = climb(program, point, trial, model, work, tol, trace)
         all_steps += steps
-        v = point.linear[K]
+        v = float(point.linear[K])
         rate = water_level(program, point, v) / (1 + v)
-        if program.present[3 * K] and water_level(program, point, 0.0) >= rate:
+        if program.present[3 * K] and water_level(program, point, 0.0) >= rate * (1 - min(tol, _SAME_RATE)):
             v = 0.0  # the barrier alone kept theta from 1
         if residual <= tol:
             rate *= 1 + _SAME_RATE
