@@ -1,6 +1,7 @@
 """The first step at which somebody's iterations depart from ours."""
 
 from collections.abc import Iterator, Sequence
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from crs_py.precoding.options import Options
 from crs_py.precoding.sca import Point
 from crs_py.precoding.starts import paper_start
 from crs_py.verify.audit.claim import Claim
+from crs_py.verify.audit.judge import TOLERANCE
 from crs_py.verify.parity.compare import replay
 from crs_py.verify.parity.runs import SLACKS
 
@@ -49,9 +51,9 @@ def compare_steps(claim: Claim, problem: Problem) -> Steps | None:
         outcomes = []
         for method in methods:
             outcomes.append(_compare(claim, problem, points, method))
-            if outcomes[-1].departure is None:
+            if outcomes[-1].compared and outcomes[-1].departure is None:
                 return outcomes[-1]
-    return max(outcomes, key=lambda outcome: outcome.departure or 0)
+    return max(outcomes, key=lambda outcome: outcome.departure or inf)
 
 
 def _compare(claim: Claim, problem: Problem, points: Sequence[Point], method: str) -> Steps:
@@ -70,10 +72,12 @@ def _compare(claim: Claim, problem: Problem, points: Sequence[Point], method: st
     first, worst = 2 if stepwise and not has_start else 1, 0.0
     for index, t in enumerate(theirs):
         step, before = first + index, points[index] if stepwise else ours
+        if fault := _fault(problem, before, method):
+            return Steps(step, f"step {step} of {name} is undefined: {fault}")
         try:
             ours = _step(problem, before, method)
-        except SolverFailure as failure:
-            return Steps(step, f"step {step} of {name} has no solution here, {origin}: {failure}")
+        except SolverFailure as failure:  # ours, so it says nothing about their step
+            return Steps(None, f"not compared from step {step} on, where our solvers fail: {failure}", False)
         if not abs(ours.t - t) <= (SAME_POINT if stepwise or index == 0 else FREE_RUN):
             return Steps(
                 step, f"step {step} departs: your t is {t:.6f}, and {name} gives {ours.t:.6f}, {origin}"
@@ -82,16 +86,22 @@ def _compare(claim: Claim, problem: Problem, points: Sequence[Point], method: st
     return Steps(None, f"all {len(theirs)} agree with {name} to {worst:.1e}, {origin}")
 
 
-def _step(problem: Problem, point: Point, method: str) -> Point:
+def _fault(problem: Problem, point: Point, method: str) -> str:
+    """Why no subproblem can be built at the point; empty if one can."""
     if not all(np.isfinite(value).all() for value in point[1:]):
-        raise SolverFailure("the point before it is not finite")
-    if method == "sca" and (
-        (point.rho[problem.private] < 0).any() or (problem.has_common and (point.rho_c < 0).any())
-    ):
-        raise SolverFailure("a rho before it is negative, which voids (21). Keep rho >= 1e-6")
-    if method == "wmmse" and not 0 < point.theta <= 1:
-        raise SolverFailure("theta is outside (0, 1]")
-    return replay(problem, point, method, "clarabel")
+        return "the point before it is not finite"
+    if method == "wmmse":
+        return "" if 0 < point.theta <= 1 + TOLERANCE else "theta is outside (0, 1]"
+    if (point.rho[problem.private] < 0).any() or (problem.has_common and (point.rho_c < 0).any()):
+        return "a rho before it is negative, which voids (21). Keep rho >= 1e-6"
+    return ""
+
+
+def _step(problem: Problem, point: Point, method: str) -> Point:
+    try:
+        return replay(problem, point, method, "clarabel")
+    except SolverFailure:
+        return replay(problem, point, method, "picos")
 
 
 def _points(claim: Claim, problem: Problem) -> list[Point]:

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 
 from crs_py.files.formats import tree
+from crs_py.precoding.failure import SolverFailure
 from crs_py.precoding.sca import Point
 from crs_py.verify.audit.judge import judge
 from crs_py.verify.audit.steps import compare_steps
+from crs_py.verify.parity.compare import replay
 from crs_py.verify.parity.runs import stored
 from tests.verify.audit.authors import as_claim
 
@@ -64,6 +66,18 @@ def test_a_trace_alone(method):
     assert agrees(steps(run, trace=[0, *run.trace, 0, np.nan]), len(run.trace), "our start")
     assert steps(run, trace=run.trace * 0.99).departure == 1
     assert steps(run, trace=[*run.trace[:2], 0.5 * run.trace[2]]).departure == 3
+
+
+@pytest.mark.parametrize("failing", [["clarabel"], ["clarabel", "picos"]])
+def test_a_failure_of_our_solver_is_not_their_departure(monkeypatch, failing):
+    def shaky(problem, point, method, engine):
+        if engine in failing:
+            raise SolverFailure("stalled")
+        return replay(problem, point, method, engine)
+
+    monkeypatch.setattr("crs_py.verify.audit.steps.replay", shaky)
+    found = steps(yalmip(), cells(yalmip().points[:2]))
+    assert (found.departure, found.compared) == (None, "picos" not in failing)
 
 
 def test_nothing_to_compare():
