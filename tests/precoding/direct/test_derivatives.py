@@ -86,7 +86,7 @@ def test_the_jacobian(at):
     directions = np.eye(at.size)[at.moving]
     expected = np.array([at.slope(at.change(x), x) for x in directions]).T
     scale = 1 + np.abs(at.point.rows)[:, None]
-    # Central differences with a step of 1e-6 are good to about 1e-9 here.
+    # Central differences with a step of 1e-6 are good to 5e-10 here.
     assert at.jacobian()[:, at.moving] / scale == pytest.approx(expected / scale, abs=1e-7)
 
 
@@ -124,5 +124,5 @@ def test_the_hessian(at):
     expected = np.array([[second_difference(x, y) for x in steps] for y in steps])
     expected += (slopes * at.stiffness) @ slopes.T + POWER_PENALTY * np.outer(power_slopes, power_slopes)
     lower = np.tril(at.model.hessian[: at.size, : at.size])
-    # Round-off in second differences with a step of 1e-4 reaches 1e-6; the entries are near 1.
-    assert steps @ (lower + np.tril(lower, -1).T) @ steps.T == pytest.approx(expected, rel=0, abs=2e-5)
+    # Round-off in second differences with a step of 1e-4 stays under 2e-7; the entries are near 1.
+    assert steps @ (lower + np.tril(lower, -1).T) @ steps.T == pytest.approx(expected, rel=0, abs=5e-6)

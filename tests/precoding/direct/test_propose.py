@@ -16,7 +16,7 @@ from tests import oracles
 from tests.soak import draw
 
 CHANNEL = crs.rayleigh(1, 2, [1, 0.3, 0.1], seed=3)[0]
-EXACT = 10 * TOLERANCE  # the residual bounds the relative error to first order; the worst here is 1e-7
+EXACT = 10 * TOLERANCE  # the residual bounds the relative error to first order; the worst here is under 1e-7
 
 
 def solve(channel=CHANNEL, snr_db=10, **keywords):

@@ -1,0 +1,88 @@
+"""The measurements that are no race: growth with size, memory, imports, PICOS's overhead and a long batch."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+from statistics import median
+from typing import Any
+from unittest.mock import patch
+
+import cvxopt.solvers
+
+import crs_py as crs
+from benchmarks.contenders import tasks, timed
+
+_HEAVY = {"clarabel", "cvxopt", "matplotlib", "numba", "picos", "seaborn"}
+# Linux counts the parent's memory in ru_maxrss, but not in VmHWM.
+_MEMORY = """
+import pathlib, re, crs_py as crs
+solution = crs.solve(crs.rayleigh(1, 32, [0.93**k for k in range(32)])[0], 20, method="direct")
+print(solution.status, re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1])
+"""
+
+
+def growth(quick: bool) -> list[dict[str, Any]]:
+    """Median times over 0 to 40 dB, as Nt = K grows and as Nt grows at K = 8."""
+    sizes = [(antennas, 8) for antennas in ((8, 256) if quick else (2, 4, 8, 16, 64, 256))]
+    sizes += [] if quick else [(users, users) for users in (2, 3, 4, 6, 12, 16, 24, 32)]
+    seconds: dict[tuple[str, int, int], list[float]] = {}
+    problems = {size: tasks(5, *size) for size in sizes}
+    for index in range(5):
+        for antennas, users in sizes:
+            slow = users > 8 or (users == 8 and (quick or antennas in (16, 64)))
+            for solver in ["direct-1", "direct"] + ["clarabel"] * (not slow):
+                time_taken = timed(solver, problems[antennas, users][index])[0]
+                seconds.setdefault((solver, antennas, users), []).append(time_taken)
+    return [
+        {"solver": solver, "antennas": antennas, "users": users, "seconds": float(f"{median(times):.4g}")}
+        for (solver, antennas, users), times in seconds.items()
+    ]
+
+
+def peak_memory() -> dict[str, Any] | None:
+    """Of a fresh process that solves Nt = K = 32, with the compiled code in the cache. Linux only."""
+    if not Path("/proc/self/status").exists():
+        return None
+    status, kibibytes = _python("-c", _MEMORY).stdout.split()
+    return {"status": status, "megabytes": round(int(kibibytes) * 1024 / 1e6)}
+
+
+def heavy_imports() -> list[str]:
+    """The solvers and plotting libraries that `crs --help`, and so `import crs_py`, loads."""
+    log = _python("-X", "importtime", "-m", "crs_py", "--help").stderr
+    loaded = {line.split("|")[-1].strip() for line in log.splitlines()}
+    if "crs_py" not in loaded:
+        raise RuntimeError("Python's log of imports has changed its format.")
+    return sorted(_HEAVY & loaded)
+
+
+def picos_overhead(count: int) -> float:
+    """The share of engine="picos"'s time that is spent outside CVXOPT's cone solver."""
+    inside, conelp = [], cvxopt.solvers.conelp
+
+    def clocked(*args: Any, **keywords: Any) -> Any:
+        began = time.process_time()
+        try:
+            return conelp(*args, **keywords)
+        finally:
+            inside.append(time.process_time() - began)
+
+    with patch.object(cvxopt.solvers, "conelp", clocked):
+        total = sum(timed("picos", task)[0] for task in tasks(count, 4, 3))
+    if not inside:
+        raise RuntimeError("PICOS no longer calls cvxopt.solvers.conelp.")
+    return round(1 - sum(inside) / total, 3)
+
+
+def batch(count: int) -> dict[str, Any]:
+    """`solve_many` in one process, at Nt = 4, K = 3 and 20 dB, with the default starts."""
+    channels = [task.channel for task in tasks(count, 4, 3)]
+    began = time.process_time()
+    solutions = crs.solve_many(channels, 20, method="direct", jobs=1)
+    seconds = round(time.process_time() - began, 2)
+    return {"channels": count, "seconds": seconds, "flagged": sum(not s.ok for s in solutions)}
+
+
+def _python(*arguments: str) -> subprocess.CompletedProcess[str]:
+    return subprocess.run([sys.executable, *arguments], capture_output=True, text=True, check=True)
