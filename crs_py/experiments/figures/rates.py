@@ -13,7 +13,7 @@ from crs_py.experiments.sweeps.spec import Curve, Fading, Spec
 from crs_py.files import plots
 
 _RATE = Axis(plots.RATE_AXIS)
-_THETA = Axis(r"Direct share of time $\theta$", {"ylim": (0, 1.04)})
+_THETA = Axis(r"Direct share of time $\theta$", {})
 _DIFFERENCE = Axis("SCA minus WMMSE (bit/s/Hz)", {"linear_within": 0.01})
 _SCATTER_DB = 3.0  # the channels of one SNR stand side by side over this width
 
@@ -50,8 +50,8 @@ def _differences(runs: Runs) -> list[PlottedPanel]:
         snr_db, differences = runs.axis(name), runs.samples(name, "crs") - runs.samples(name, "wmmse")
         places = np.add.outer(snr_db, np.linspace(-0.5, 0.5, differences.shape[1]) * _SCATTER_DB)
         curves = [
-            PlottedCurve("channel", "One channel", Line(places.ravel().round(3), differences.ravel())),
             PlottedCurve("crs", "Mean", mean_line(snr_db, differences)),
+            PlottedCurve("channel", "One channel", Line(places.ravel().round(3), differences.ravel())),
         ]
         flagged = int(np.isnan(differences).sum())
         panels.append(PlottedPanel(panel_title(runs.table(name).spec, None), curves, flagged))
