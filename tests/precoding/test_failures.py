@@ -1,6 +1,7 @@
 """A solver that gives up is retried, and then flagged. The solvers are replaced by ones that fail."""
 
 from itertools import count
+from unittest.mock import Mock
 
 import clarabel
 import cvxopt.solvers
@@ -10,10 +11,9 @@ import crs_py as crs
 from tests import oracles
 
 (CHANNEL,) = crs.rayleigh(1, 2, [1, 0.1])
-ENTRY_POINTS = {"picos": (cvxopt.solvers, "conelp"), "clarabel": (clarabel, "DefaultSolver")}
 
 
-@pytest.fixture(params=ENTRY_POINTS)
+@pytest.fixture(params=["picos", "clarabel"])
 def engine(request):
     return request.param
 
@@ -21,15 +21,24 @@ def engine(request):
 @pytest.fixture
 def fail(engine, monkeypatch):
     def install(when, error=ArithmeticError):
-        module, name = ENTRY_POINTS[engine]
-        solver, calls = getattr(module, name), count()
+        calls, real = count(), clarabel.DefaultSolver
 
-        def failing(*arguments, **keywords):
-            if when(next(calls)):
-                raise error("planted")
-            return solver(*arguments, **keywords)
+        def failing(solve):
+            def call(*arguments, **keywords):
+                if when(next(calls)):
+                    raise error("planted")
+                return solve(*arguments, **keywords)
 
-        monkeypatch.setattr(module, name, failing)
+            return call
+
+        def default_solver(*data):
+            solver = real(*data)
+            return Mock(wraps=solver, solve=failing(solver.solve))
+
+        if engine == "picos":
+            monkeypatch.setattr(cvxopt.solvers, "conelp", failing(cvxopt.solvers.conelp))
+        else:
+            monkeypatch.setattr(clarabel, "DefaultSolver", default_solver)
 
     return install
 

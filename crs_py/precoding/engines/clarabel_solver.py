@@ -52,34 +52,53 @@ def exponential_below(exponent: FloatArray, bound: FloatArray) -> Block:
     return rows.reshape(-1, bound.shape[1]), [clarabel.ExponentialConeT()] * len(bound)
 
 
-def maximize(objective: FloatArray, blocks: list[Block]) -> FloatArray:
-    """The optimal variables with a 1 appended, so that `row @ result` is the value of a row."""
-    rows = np.concatenate([block[0] for block in blocks])
-    cones = [cone for block in blocks for cone in block[1]]
-    if not np.isfinite(rows).all():
-        raise SolverFailure("the subproblem's coefficients overflow")
-    A = _sparse(-rows[:, :-1])
-    data = _zero_matrix(A.shape[1]), (-objective[:-1]).tolist(), A, rows[:, -1].tolist(), cones
-    for attempt in range(len(_ATTEMPTS)):
-        try:
-            solution = clarabel.DefaultSolver(*data, _settings(attempt)).solve()
-        except (KeyboardInterrupt, SystemExit, MemoryError):
-            raise
-        except BaseException as error:  # a Rust panic is no Exception
-            outcome = str(error)
-            continue
-        if solution.status == clarabel.SolverStatus.Solved:
-            return np.array([*solution.x, 1.0])
-        outcome = str(solution.status)
-    raise SolverFailure(f"Clarabel ended with {outcome}")
+class Solver:
+    """Solves programs that have the same objective and cones, one after another.
 
+    While the nonzeros stay in place it only overwrites Clarabel's numbers, which saves a sixth of the
+    time. Clarabel starts afresh either way, so a result does not depend on the programs before it.
+    """
 
-def _sparse(dense: FloatArray) -> Any:
-    columns = np.ascontiguousarray(dense.T)
-    used = np.flatnonzero(columns)
-    height, width = dense.shape
-    starts = np.searchsorted(used, np.arange(width + 1) * height).astype(np.int32)
-    return csc_matrix((columns.ravel()[used], (used % height).astype(np.int32), starts), shape=dense.shape)
+    def __init__(self, objective: FloatArray) -> None:
+        self._costs = (-objective[:-1]).tolist()
+        self._pattern = b""
+        self._kept: Any = None
+
+    def maximize(self, blocks: list[Block]) -> FloatArray:
+        """The optimal variables with a 1 appended, so that `row @ result` is the value of a row."""
+        rows = np.concatenate([block[0] for block in blocks])
+        if not np.isfinite(rows).all():
+            raise SolverFailure("the subproblem's coefficients overflow")
+        for attempt in range(len(_ATTEMPTS)):
+            try:
+                solution = self._load(rows, blocks, attempt).solve()
+            except (KeyboardInterrupt, SystemExit, MemoryError):
+                raise
+            except BaseException as error:  # a Rust panic is no Exception
+                outcome = str(error)
+            else:
+                if solution.status == clarabel.SolverStatus.Solved:
+                    return np.array([*solution.x, 1.0])
+                outcome = str(solution.status)
+            self._kept = None
+        raise SolverFailure(f"Clarabel ended with {outcome}")
+
+    def _load(self, rows: FloatArray, blocks: list[Block], attempt: int) -> Any:
+        """Clarabel takes b - A x in the cones, with A column by column."""
+        height, width = len(rows), len(self._costs)
+        entries = rows.T[:-1].ravel()
+        used = np.flatnonzero(entries)
+        values, b = -entries[used], rows[:, -1].tolist()
+        if self._kept is not None and used.tobytes() == self._pattern and self._kept.is_data_update_allowed():
+            self._kept.update(A=values.tolist(), b=b)
+            return self._kept
+        starts = np.searchsorted(used, np.arange(width + 1) * height).astype(np.int32)
+        A = csc_matrix((values, (used % height).astype(np.int32), starts), shape=(height, width))
+        cones = [cone for block in blocks for cone in block[1]]
+        solver = clarabel.DefaultSolver(_zero_matrix(width), self._costs, A, b, cones, _settings(attempt))
+        if attempt == 0:
+            self._kept, self._pattern = solver, used.tobytes()
+        return solver
 
 
 @cache

@@ -41,7 +41,7 @@ class Subproblems:
                     - row.noise_scale[:, None] ** 2 * v.one,
                 ),
             ]
-        x = conic.maximize(v.t[0], blocks)
+        x = v.solver.maximize(blocks)
         theta = self._scaled.problem.theta or float(v.theta[0] @ x)
         alphas, ratios = [alpha @ x for alpha in v.alphas], [ratio @ x for ratio in v.ratios]
         return next_point(float(v.t[0] @ x), theta, v.P @ x, rows, alphas, ratios)
@@ -51,7 +51,7 @@ class Subproblems:
         blocks = [v.power, v.rates_at(theta)]
         for kind, receiver in enumerate(receivers(self._scaled, P)):
             blocks.append(self._mse_constraint(v, kind, receiver))
-        x = conic.maximize(v.t[0], blocks)
+        x = v.solver.maximize(blocks)
         return float(v.t[0] @ x), v.P @ x
 
     def _rate_constraints(
@@ -102,6 +102,7 @@ class _Variables:
         identity = np.eye(ends[-1])
         rows = [identity[end - size : end] for size, end in zip(sizes, ends, strict=True)]
         self.t, self.theta, self.C, alpha, alpha_c, ratio, ratio_c, real, imag, self.one = rows
+        self.solver = conic.Solver(self.t[0])
         self.alphas, self.ratios = (alpha, alpha_c), (ratio, ratio_c)
         self.P: Any = np.zeros((antennas, users + 1, len(identity)), dtype=complex)
         self.P[:, scaled.streams] = (real + 1j * imag).reshape(antennas, len(scaled.streams), -1)
