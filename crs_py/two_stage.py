@@ -54,15 +54,16 @@ def solve(
             The schemes without relaying ignore it.
         method: "sca" (Algorithm 3), "wmmse" (over a grid of theta) or "direct".
         engine: "picos" or the faster "clarabel", for "sca" and "wmmse".
-        starts: How many starting points to try. Default: 1, and several for "direct".
+        starts: How many starting points to try. Default: 1, and 16 for "direct".
         tol: "sca" and "wmmse" stop when t moves by less, 1e-3 by default.
-            "direct" stops at this KKT residual.
+            "direct" stops at this KKT residual, 1e-7 by default.
         seed: For the random relay and the random starts.
-        start: The first start: "mrt-svd", "zf-svd" or "zf-e".
+        start: The first start: "mrt-svd", "zf-svd" or "zf-e". "direct" has its own starts, and uses
+            this option and the next two only when it falls back to SCA.
         beta: The private streams' share of the power at the first start.
         first_theta: Where SCA starts.
         theta_step: The spacing of the WMMSE grid.
-        max_iterations: For each run. Default: 2000 for "sca" and "wmmse".
+        max_iterations: For each run. Default: 2000 subproblems, or 200 Newton steps for "direct".
 
     Raises:
         InputError: For bad arguments. A solver's failure raises nothing: see `Solution.ok`.

@@ -45,7 +45,7 @@ class Solution:
         status: "converged", "fallback", "max_iterations", "solver_failed" or "invalid".
         message: What went wrong or deserves notice; otherwise empty.
         iterations: Subproblems or Newton steps, summed over all starts, thetas and relay sets.
-        kkt_residual: Set by method="direct".
+        kkt_residual: Set by method="direct", unless the design is its fallback's.
         scheme, snr_db, relay_power_db: What was solved.
     """
 
