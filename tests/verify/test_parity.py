@@ -14,12 +14,14 @@ pytestmark = pytest.mark.verify
 TOLERANCES = {
     "start": 1e-6,  # 4.6e-8, from storing eight digits
     "evaluator": 1e-6,  # 9.1e-8, likewise
-    "step, t": 2e-5,
-    "step, theta": 1e-3,
-    "step, |H'P|": 1e-2,
-    "free run, trace": 3e-2,
-    "free run, rate": 1e-3,  # the stopping tolerance, as runs can stop one iteration apart
+    "step, t": 2e-5,  # 1.2e-6 against YALMIP, but see KNOWN_MISSES
+    "step, theta": 2e-4,  # 1.9e-5: t is flat at its maximum, so its argument has half the digits
+    "step, |H'P|": 2e-3,  # 4.4e-4, likewise
+    "free run, trace": 3e-2,  # 1.8e-2, as solvers choose different slacks where they are not unique
+    "free run, rate": 1e-3,  # 3.6e-4. This is the stopping tolerance: runs can stop one iteration apart.
 }
+# PICOS's logarithm is coarse where 1 + rho falls tenfold in one step. docs/parity.md has the figures.
+KNOWN_MISSES = {(f"two-users-05/{scheme}/sca/best", "picos") for scheme in ("noma", "c-noma")}
 # Without --full, PICOS and the live runs take these: each scheme, method and protocol, from 5 to 30 dB.
 PICOS_SUBSET = (
     "paper-a-04/crs/sca/best",
@@ -72,7 +74,12 @@ def pytest_generate_tests(metafunc):
         full = metafunc.config.getoption("--full")
         runs = [(task, "clarabel") for back_end in BACK_ENDS for task in tasks(back_end)]
         runs += [(task, "picos") for b in BACK_ENDS for task in (tasks(b) if full else pick(b, PICOS_SUBSET))]
-        metafunc.parametrize(("task", "engine"), runs, ids=[f"{t.back_end}-{t.name}-{e}" for t, e in runs])
+        miss = pytest.mark.xfail(reason="MISSED: PICOS's first step is past the tolerance (docs/parity.md)")
+        parameters = [
+            pytest.param(t, e, id=f"{t.back_end}-{t.name}-{e}", marks=[miss] * ((t.name, e) in KNOWN_MISSES))
+            for t, e in runs
+        ]
+        metafunc.parametrize(("task", "engine"), parameters)
 
 
 def test_stored(check, task, engine):
