@@ -8,7 +8,7 @@ import pytest
 
 from crs_py.experiments.claims import findings
 from crs_py.experiments.claims.bootstrap import replicate, summarize
-from crs_py.experiments.claims.numbers import NUMBERS
+from crs_py.experiments.claims.numbers import NUMBERS, POOLED
 from crs_py.experiments.figures import catalogue
 from crs_py.experiments.figures.catalogue import FIGURES
 from crs_py.experiments.figures.plotted import stored
@@ -100,13 +100,14 @@ def test_the_selection_figures(check, full, tmp_path):
 def test_the_claims_as_written_are_ratios_of_the_plotted_means(check):
     measured = findings.decode(findings.stored())["written"].measurements
     figures = {"users": "rate-vs-users", "relay-power": "rate-vs-relay-power"}
-    for key, number in NUMBERS.items():
+    for key, number in (NUMBERS | POOLED).items():
         lines = [
             stored_line(figures.get(number.spec, "rate-vs-snr"), number.spec, curve)
             for curve in (number.curve, number.base)
         ]
-        top, bottom = (line.y[(line.x == number.at) | (number.at is None)].mean() for line in lines)
-        ratio = 100 * (top / bottom - (not number.is_share))
+        top, bottom = (line.y[(line.x == number.at) | (number.at is None)] for line in lines)
+        share = top.sum() / bottom.sum() if number.pooled else np.mean(top / bottom)
+        ratio = 100 * (share - (not number.is_share))
         # Six digits are stored, and the largest number is under 1000.
         check("7 figures: claims against the means (points)", key, abs(ratio - measured[key].value), 1e-3)
 

@@ -16,6 +16,7 @@ REPLICATES = 4000
 
 # Along the last axis: our measurement, then what each replicate of the paper's experiment would give.
 Replicated = FloatArray
+Places = float | range | None  # on a figure's axis: one, several or all
 
 
 class Measurement(NamedTuple):
@@ -60,20 +61,16 @@ class Means:
         whole = ~np.isnan(self.runs.table(spec).rate).any(axis=(0, 1))
         return replicate(samples[..., whole])
 
-    def mean(
-        self, spec: str, curve: str, at: float | range | None = None, measure: str = "rate"
-    ) -> Replicated:
-        """At one place on the axis, or averaged over a range of places, or over all."""
-        axis = self.runs.axis(spec)
-        places = axis if at is None else at if isinstance(at, range) else [at]
-        samples = self.runs.samples(spec, curve, measure)[[axis.index(place) for place in places]]
-        return self.of(spec, samples.mean(axis=0))
+    def mean(self, spec: str, curve: str, at: Places = None, measure: str = "rate") -> Replicated:
+        return self.of(spec, self._samples(spec, curve, at, measure).mean(axis=0))
 
-    def share(self, spec: str, curve: str, base: str, at: float | range | None = None) -> Replicated:
-        """A ratio of mean rates, in %."""
-        return 100 * self.mean(spec, curve, at) / self.mean(spec, base, at)
+    def share(self, spec: str, curve: str, base: str, at: Places = None) -> Replicated:
+        """The ratio of the mean rates at each place, in %, averaged over the places."""
+        top, bottom = (self.of(spec, self._samples(spec, name, at)) for name in (curve, base))
+        shares: Replicated = 100 * (top / bottom).mean(axis=0)
+        return shares
 
-    def gain(self, spec: str, curve: str, base: str, at: float | range | None = None) -> Replicated:
+    def gain(self, spec: str, curve: str, base: str, at: Places = None) -> Replicated:
         return self.share(spec, curve, base, at) - 100
 
     @cached_property
@@ -83,3 +80,8 @@ class Means:
     @cached_property
     def noisy_selection(self) -> selection_study.NoisySelection:
         return selection_study.noisy_selection(self.runs.table("selection"))
+
+    def _samples(self, spec: str, curve: str, at: Places, measure: str = "rate") -> FloatArray:
+        axis = self.runs.axis(spec)
+        places = axis if at is None else at if isinstance(at, range) else [at]
+        return self.runs.samples(spec, curve, measure)[[axis.index(place) for place in places]]

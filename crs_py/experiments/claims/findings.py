@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crs_py.experiments.claims.bootstrap import Means, Measurement, summarize
-from crs_py.experiments.claims.numbers import NUMBERS, needed_curves
+from crs_py.experiments.claims.numbers import NUMBERS, POOLED, needed_curves
 from crs_py.experiments.claims.statements import STATEMENTS, Measure
 from crs_py.experiments.paper_runs import Runs, Setting
 from crs_py.experiments.sweeps.workers import Workers
@@ -24,7 +24,7 @@ class Column(NamedTuple):
 
     @property
     def measures(self) -> dict[str, Measure]:
-        measures: dict[str, Measure] = {key: number.measure for key, number in NUMBERS.items()}
+        measures: dict[str, Measure] = {key: number.measure for key, number in (NUMBERS | POOLED).items()}
         for key, statement in STATEMENTS.items():
             if not (self.numbers_only or (statement.on_algorithms and self.setting.method != "paper")):
                 measures[key] = statement.measure

@@ -14,9 +14,14 @@ class Number(NamedTuple):
     base: str
     at: float | None = None  # None: averaged over the figure's axis
     is_share: bool = False  # of `base`; otherwise the gain over it
+    pooled: bool = False  # average the rates over the axis and then divide, instead of averaging the ratios
 
     def measure(self, means: Means) -> Replicated:
-        return (means.share if self.is_share else means.gain)(self.spec, self.curve, self.base, self.at)
+        if self.pooled:
+            share = 100 * means.mean(self.spec, self.curve) / means.mean(self.spec, self.base)
+        else:
+            share = means.share(self.spec, self.curve, self.base, self.at)
+        return share if self.is_share else share - 100
 
 
 NUMBERS = {
@@ -35,9 +40,21 @@ NUMBERS = {
     "half-users": Number("1 best over K/2 best relays, all K", 57.83, "users", "crs", "half"),
     "random-users": Number("1 best over 1 random relay, all K", 13.5, "users", "crs", "random"),
     "optimal-power": Number(
-        "1 best relay as a share of optimal, all Pr", 95.6, "relay-power", "crs", "optimal", is_share=True
+        "1 best as a share of optimal, all Pr",
+        95.6,
+        "relay-power",
+        "crs",
+        "optimal",
+        is_share=True,
+        pooled=True,
     ),
-    "sdma-power": Number("CRS over SDMA, all Pr", 105.6, "relay-power", "crs", "sdma"),
+    "sdma-power": Number("CRS over SDMA, all Pr", 105.6, "relay-power", "crs", "sdma", pooled=True),
+}
+# The paper's wording admits this way of averaging too. It is shown, and decides no verdict.
+POOLED = {
+    f"{key}-pooled": number._replace(pooled=True)
+    for key, number in NUMBERS.items()
+    if number.at is None and not number.pooled
 }
 
 

@@ -10,12 +10,13 @@ from typing import Any
 
 from crs_py.experiments.claims.bootstrap import REPLICATES, Measurement
 from crs_py.experiments.claims.findings import COLUMNS, Findings
-from crs_py.experiments.claims.numbers import NUMBERS
+from crs_py.experiments.claims.numbers import NUMBERS, POOLED, Number
 from crs_py.experiments.claims.statements import GROUPS, STATEMENTS, Statement
 from crs_py.experiments.claims.verdicts import HOLDS, VERDICTS, judge, supports
 from crs_py.experiments.text_tables import Rows, aligned, markdown
 from crs_py.verify.golden import read_versioned
 
+_READINGS = ("written", "amplitude")
 _LEGEND = (
     "Gains and shares are in %, with 95% intervals that allow for the paper's own 100 draws. A star marks an "
     "interval that holds the paper's number. (a), (b) and (c) are the panels of the figure against SNR. "
@@ -25,7 +26,7 @@ _LEGEND = (
 
 
 def as_text(findings: Findings) -> str:
-    parts = [aligned(_number_rows(findings, ["written", "amplitude"]), range(5))]
+    parts = [aligned(_number_rows(findings, _READINGS), range(5))]
     for group, statements in GROUPS.items():
         rows = [[row[0], *row[2:]] for row in _statement_rows(findings, group, statements)]
         parts.append(aligned(rows, range(5)))
@@ -43,6 +44,7 @@ def as_page(findings: Findings) -> str:
         counts=markdown(_count_rows(findings)),
         exceptions=_exceptions(findings),
         numbers=markdown(_number_rows(findings, COLUMNS)),
+        pooled=markdown(_measured_rows(findings, POOLED, _READINGS)),
         agreement=_agreement(findings),
         statements="\n\n".join(
             f"### {group}\n{markdown(_statement_rows(findings, 'Statement', statements))}"
@@ -64,13 +66,19 @@ def _cell(measured: Measurement | None) -> str:
     return f"{value} ({low} to {high})"
 
 
-def _number_rows(findings: Findings, columns: Collection[str]) -> Rows:
-    rows = [["Number", "Paper", *(COLUMNS[name].title for name in columns), "Verdict"]]
-    for key, number in NUMBERS.items():
+def _measured_rows(findings: Findings, numbers: Mapping[str, Number], columns: Collection[str]) -> Rows:
+    rows = [["Number", "Paper", *(COLUMNS[name].title for name in columns)]]
+    for key, number in numbers.items():
         measured = [findings[name].measurements.get(key) for name in columns]
         cells = [_cell(each) + " *" * bool(supports(number, each)) for each in measured]
-        rows.append([number.text, f"{number.paper:g}", *cells, judge(key, findings).verdict])
+        rows.append([number.text, f"{number.paper:g}", *cells])
     return rows
+
+
+def _number_rows(findings: Findings, columns: Collection[str]) -> Rows:
+    verdicts = ["Verdict", *(judge(key, findings).verdict for key in NUMBERS)]
+    rows = _measured_rows(findings, NUMBERS, columns)
+    return [[*row, verdict] for row, verdict in zip(rows, verdicts, strict=True)]
 
 
 def _statement_rows(findings: Findings, head: str, statements: Mapping[str, Statement]) -> Rows:

@@ -2,7 +2,7 @@ import pytest
 
 from crs_py.experiments.claims.bootstrap import Measurement
 from crs_py.experiments.claims.findings import COLUMNS, Finding, measure
-from crs_py.experiments.claims.numbers import NUMBERS
+from crs_py.experiments.claims.numbers import NUMBERS, POOLED
 from crs_py.experiments.claims.statements import STATEMENTS
 from crs_py.experiments.claims.verdicts import judge
 from crs_py.experiments.paper_runs import Setting
@@ -44,14 +44,15 @@ def test_each_quantity_on_rates_with_known_ratios():
     runs.table("users").rate[-1, 0] *= 2  # CRS at K = 10
     found = measure(COLUMNS["written"], runs).measurements
     assert len(NUMBERS) == 16
-    assert set(found) == {*NUMBERS, *STATEMENTS}
+    assert set(found) == {*NUMBERS, *POOLED, *STATEMENTS}
     expected = {
         "nrs-a": 100,
         "nrs-b": 300,
         "ers-a": 50,
         "sdma-b-10": 500,
         "nrs-sdma-c-10": 50,
-        "half-users": 100 * (3 * 54 / (2.4 * 45) - 1),
+        "half-users": (8 * 25 + 150) / 9,
+        "half-users-pooled": 100 * (3 * 54 / (2.4 * 45) - 1),
         "optimal-power": 100 * 3 / 3.1,
         "crs-wins": 50,
         "antennas-nrs": 200,
