@@ -12,11 +12,10 @@ from crs_py.experiments.claims.bootstrap import REPLICATES, Measurement
 from crs_py.experiments.claims.findings import COLUMNS, Findings
 from crs_py.experiments.claims.numbers import NUMBERS, POOLED, Number
 from crs_py.experiments.claims.statements import GROUPS, STATEMENTS, Statement
-from crs_py.experiments.claims.verdicts import HOLDS, VERDICTS, judge, supports
+from crs_py.experiments.claims.verdicts import HOLDS, JUDGED_COLUMNS, VERDICTS, judge, supports
 from crs_py.experiments.text_tables import Rows, aligned, markdown
 from crs_py.verify.golden import read_versioned
 
-_READINGS = ("written", "amplitude")
 _LEGEND = (
     "Gains and shares are in %, with 95% intervals that allow for the paper's own 100 draws. A star marks an "
     "interval that holds the paper's number. (a), (b) and (c) are the panels of the figure against SNR. "
@@ -26,7 +25,7 @@ _LEGEND = (
 
 
 def as_text(findings: Findings) -> str:
-    parts = [aligned(_number_rows(findings, _READINGS), range(5))]
+    parts = [aligned(_number_rows(findings, JUDGED_COLUMNS), range(6))]
     for group, statements in GROUPS.items():
         rows = [[row[0], *row[2:]] for row in _statement_rows(findings, group, statements)]
         parts.append(aligned(rows, range(5)))
@@ -44,7 +43,7 @@ def as_page(findings: Findings) -> str:
         counts=markdown(_count_rows(findings)),
         exceptions=_exceptions(findings),
         numbers=markdown(_number_rows(findings, COLUMNS)),
-        pooled=markdown(_measured_rows(findings, POOLED, _READINGS)),
+        pooled=markdown(_measured_rows(findings, POOLED, JUDGED_COLUMNS)),
         agreement=_agreement(findings),
         statements="\n\n".join(
             f"### {group}\n{markdown(_statement_rows(findings, 'Statement', statements))}"
@@ -117,14 +116,11 @@ def _exceptions(findings: Findings) -> str:
 
 
 def _agreement(findings: Findings) -> str:
-    counts = [
-        f"{sum(bool(supports(number, finding.measurements.get(key))) for key, number in NUMBERS.items())}"
-        f' under "{COLUMNS[name].title}"'
-        for name, finding in findings.items()
-    ]
-    return fill(
-        f"Of the {len(NUMBERS)} intervals, those that hold the paper's number: {'; '.join(counts)}.", 120
-    )
+    counts = []
+    for name, (_, _, found) in findings.items():
+        stars = [bool(supports(number, found[key])) for key, number in NUMBERS.items() if key in found]
+        counts.append(f'{sum(stars)} of {len(stars)} under "{COLUMNS[name].title}"')
+    return fill(f"Intervals that hold the paper's number: {'; '.join(counts)}.", 120)
 
 
 def _method(column: str) -> str:

@@ -13,6 +13,7 @@ HOLDS, AS_AMPLITUDES, UNDECIDED, NOT_REPRODUCED = VERDICTS = (
     "undecided",
     "not reproduced",
 )
+JUDGED_COLUMNS = ("written", "amplitude", "amplitude-direct")
 
 
 class Judged(NamedTuple):
@@ -35,8 +36,8 @@ def supports(claim: Number | Statement, measured: Measurement | None) -> bool | 
 
 def judge(key: str, findings: Findings) -> Judged:
     claim: Number | Statement = NUMBERS[key] if key in NUMBERS else STATEMENTS[key]
-    second = "amplitude" if isinstance(claim, Number) else "amplitude-direct"
-    written, amplitude = (findings[column].measurements.get(key) for column in ("written", second))
+    written, by_paper, by_direct = (findings[column].measurements.get(key) for column in JUDGED_COLUMNS)
+    amplitude = by_paper or by_direct
     support = [supports(claim, written), *([] if amplitude is None else [supports(claim, amplitude)])]
     if any(support):
         verdict = HOLDS if support[0] else AS_AMPLITUDES

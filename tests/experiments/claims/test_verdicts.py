@@ -38,6 +38,14 @@ def test_the_rule(key, written, amplitude, verdict):
     assert judge(key, findings).verdict == verdict
 
 
+def test_the_papers_algorithms_outrank_direct():
+    findings = dict.fromkeys(COLUMNS, Finding(0, 0, {"nrs-a": Measurement(5, 4, 6)}))
+    findings["amplitude-direct"] = Finding(0, 0, {"nrs-a": Measurement(145, 140, 150)})
+    assert judge("nrs-a", findings).verdict == "not reproduced"
+    findings["amplitude"] = Finding(0, 0, {})
+    assert judge("nrs-a", findings).verdict == "only as amplitudes"
+
+
 def test_each_quantity_on_rates_with_known_ratios():
     runs = InventedRuns(Setting(realizations=5))
     runs.table("snr-b").rate[:, 0] *= 2  # CRS
