@@ -10,6 +10,7 @@ from crs_py.files.formats import tree
 from crs_py.files.formats.tree import Array
 from crs_py.model.errors import InputError
 from crs_py.model.problem import Problem
+from crs_py.model.rates import sinrs
 from crs_py.precoding import sca
 from crs_py.precoding.failure import SolverFailure
 from crs_py.precoding.methods import MAX_CONIC_SIZE
@@ -76,7 +77,9 @@ def _compare(claim: Claim, problem: Problem, points: Sequence[Point], method: st
             return Steps(step, f"step {step} of {name} is undefined: {fault}")
         try:
             ours = _step(problem, before, method)
-        except SolverFailure as failure:  # ours, so it says nothing about their step
+        except SolverFailure as failure:
+            if _overstates_sinrs(problem, before):
+                return Steps(step, f"step {step} of {name} has no solution: a rho before it is over P's SINR")
             return Steps(None, f"not compared from step {step} on, where our solvers fail: {failure}", False)
         if not abs(ours.t - t) <= (SAME_POINT if stepwise or index == 0 else FREE_RUN):
             return Steps(
@@ -95,6 +98,12 @@ def _fault(problem: Problem, point: Point, method: str) -> str:
     if (point.rho[problem.private] < 0).any() or (problem.has_common and (point.rho_c < 0).any()):
         return "a rho before it is negative, which voids (21). Keep rho >= 1e-6"
     return ""
+
+
+def _overstates_sinrs(problem: Problem, point: Point) -> bool:
+    """Then the point breaks (17g) or (17h), by far more than round-off, and (22) may be infeasible."""
+    pairs = zip((point.rho, point.rho_c), sinrs(problem.H, point.P), strict=True)
+    return any((rho > 1.01 * sinr + TOLERANCE).any() for rho, sinr in pairs)
 
 
 def _step(problem: Problem, point: Point, method: str) -> Point:
