@@ -8,12 +8,12 @@ import pytest
 from crs_py.files.json_text import dumps
 from crs_py.files.versions import versions
 from crs_py.verify.golden import FORMAT_VERSION, golden_cases
+from tests.verify.comparison import deviations
 from tests.verify.curves import EACH_CASE, MULTI_START, RESULTS, curves_of, solved, stored
 
 pytestmark = pytest.mark.verify
 
-SAME_ENGINE = {"rate": 1e-5, "theta": 1e-4, "common_split": 1e-4, "trace": 1e-4}
-OTHER_ENGINE = 2e-3
+OTHER_ENGINE = 2e-3  # measured: 6e-5, but the two may stop a step apart, which is worth up to tol = 1e-3
 # Without --full, PICOS recomputes Algorithm 3 on every case, and all curves on these.
 ALL_CURVES_ON_PICOS = set(golden_cases()[2::8])
 
@@ -37,13 +37,6 @@ def entry(solution, curve):
     }
 
 
-def deviation(old, new):
-    """The largest difference between two fields; infinite if they are not alike in kind or length."""
-    if old is None or new is None or isinstance(old, str) or np.shape(old) != np.shape(new):
-        return 0.0 if old == new else np.inf
-    return float(np.max(np.abs(np.subtract(old, new)), initial=0))
-
-
 @pytest.mark.parametrize("case", EACH_CASE)
 def test_results_equal_the_stored_ones(case, file_regression, check, full, request):
     regenerating = request.config.getoption("regen_all") or request.config.getoption("force_regen")
@@ -57,15 +50,17 @@ def test_results_equal_the_stored_ones(case, file_regression, check, full, reque
         assert old["format_version"] == FORMAT_VERSION
         assert list(old["results"]) == curves_of(case)
         moved = []
-        for curve, fields in new["results"].items():
-            for field in sorted({*fields, *old["results"][curve]}):
-                was, now = old["results"][curve].get(field), fields.get(field)
-                tolerance = SAME_ENGINE.get(field, 0)
-                name = field if field in SAME_ENGINE else "relays and status"
-                check.record(f"1 stored results: {name}", case.name, deviation(was, now), tolerance)
-                if not deviation(was, now) <= tolerance:
-                    moved.append(f"case {case.name}, {curve}, field {field}\n  stored {was}\n  new    {now}")
-        assert not moved, "\n".join(moved)
+        for curve, now in new["results"].items():
+            was = old["results"][curve]
+            for name, deviation, tolerance in deviations(curve, was, now):
+                title = name if tolerance else "relays and status"
+                check.record(f"1 stored results: {title}", case.name, deviation, tolerance)
+                if not deviation <= tolerance:
+                    field = name.split(",")[0]
+                    moved += [f"case {case.name}, {curve}, field {field}"]
+                    moved += [f"  stored {was.get(field)}", f"  new    {now.get(field)}"]
+        if moved:
+            raise AssertionError("\n".join(moved))
 
     content = {
         "format_version": FORMAT_VERSION,

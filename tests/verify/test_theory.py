@@ -24,7 +24,7 @@ def name(case):
 @pytest.mark.parametrize("case", EACH_CASE)
 def test_proposition_2_t_never_falls(case, check):
     for curve in curves_of(case):
-        runs = [solved(case, curve, "clarabel"), *([solved(case, curve, "picos")] * (curve == "crs-sca"))]
+        runs = [solved(case, curve, engine) for engine in (ENGINES if curve == "crs-sca" else ["clarabel"])]
         for trace in [stored(case)[curve]["trace"], *(run.trace for run in runs)]:
             fall = max(0, -np.diff(trace, prepend=0).min())
             check("4 Proposition 2: largest fall of t", case.name, fall, 1e-5, f"{curve}: {trace}")
