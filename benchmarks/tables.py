@@ -40,7 +40,7 @@ def quality_tables(quality: Results) -> dict[str, str]:
         [
             f"direct over {MARGIN:g} below SCA or the grid",
             "never",
-            f"{below} times; at worst {worst:.1g} below",
+            f"{below} times; its smallest lead is {-worst:.1g}",
         ],
         ["direct falls back", "under 1%", f"{fallbacks} times"],
     ]
