@@ -22,7 +22,7 @@ from crs_py.model.solution import Solution
 from crs_py.two_stage import Request, check_options
 from crs_py.verify.certify.bound import Bound, certify, check_gap, check_reach, check_time_limit
 
-_COLUMNS = "{:>7}  {:>11}  {:>11}  {:>11}  {:>11}  {:<6}  {}"
+_COLUMNS = "{:>7}  {:>13}  {:>13}  {:>13}  {:>11}  {:<6}  {}"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -81,22 +81,21 @@ def fewest_beams(Q: ComplexArray, directions: ComplexArray) -> ComplexArray:
 def polished(problem: Problem, design: Proposal, tol: float, out_of_time: Callable[[], bool]) -> Proposal:
     """The best design that Algorithm 3 passes from this one on, until it gains less than the share `tol`.
 
-    A failed step just ends the run.
+    A failed step just ends the run. No trace is kept, as it would pass for one from the paper's start.
     """
     best, rates = design, [evaluate(problem, design.P, design.theta).rate]
-    point, trace = sca.first_point(problem, design.P, design.theta), list[float]()
-    while len(trace) < _POLISH_STEPS and not out_of_time():
+    point = sca.first_point(problem, design.P, design.theta)
+    while (step := len(rates)) <= _POLISH_STEPS and not out_of_time():
         try:
             with np.errstate(all="ignore"):
                 point = sca.step(problem, point, "clarabel")
         except SolverFailure:
             break
-        trace.append(point.t)
         P, theta = _at_full_power(problem, point.P), problem.theta or min(max(point.theta, 0.0), 1.0)
         if (reached := evaluate(problem, P, theta).rate) > rates[-1]:
-            best = Proposal(P, theta, np.array(trace), CONVERGED, len(trace))
+            best = Proposal(P, theta, np.empty(0), CONVERGED, step)
         rates.append(max(rates[-1], reached))
-        if len(trace) >= _PATIENCE and rates[-1] <= rates[-1 - _PATIENCE] * (1 + tol):
+        if step >= _PATIENCE and rates[-1] <= rates[-1 - _PATIENCE] * (1 + tol):
             break
     return best
 
