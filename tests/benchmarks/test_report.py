@@ -1,0 +1,36 @@
+"""The benchmarks' arithmetic and page. Nothing here is timed."""
+
+import numpy as np
+import pytest
+from scipy.optimize import approx_fprime
+
+import crs_py as crs
+from benchmarks import page, results, tables
+from benchmarks.peers.slsqp import Constraints
+
+
+def test_the_page_shows_the_stored_results():
+    text = page.PAGE.read_text(encoding="utf-8")
+    assert page.filled(text) == text, "run python -m benchmarks --page"
+
+
+@pytest.mark.parametrize(("factor", "verdict"), [(21, "met"), (19, "**missed**")])
+def test_a_verdict_follows_the_times(factor, verdict):
+    speed = results.load("speed")
+    for record in speed["solves"]:
+        record["seconds"] = [factor if record["solver"] == "slsqp" else 1.0] * len(record["seconds"])
+    assert f"| 20 times as fast | {factor} times | {verdict} |" in tables.speed_tables(speed)["targets"]
+
+
+def test_a_flagged_solve_is_counted_and_left_out_of_the_rate():
+    common = {"antennas": 4, "users": 3, "seconds": [1, 1]}
+    direct = common | {"solver": "direct", "rate": [2.0, 4.0], "ok": [True, True]}
+    peer = common | {"solver": "slsqp", "rate": [1.0, 0.0], "ok": [True, False]}
+    assert "| SLSQP | 1 s, 50.0% (1 flagged) |" in tables._by_size(results.solves({"solves": [direct, peer]}))
+
+
+def test_slsqp_gets_the_right_jacobian():
+    constraints = Constraints(3 * crs.rayleigh(1, 2, [1, 1, 1])[0].H, np.array([0.0, 1.0, 2.0]))
+    x = np.random.default_rng(0).random(5 + 16)
+    # Forward differences are good to about the square root of round-off.
+    assert constraints.jacobian(x) == pytest.approx(approx_fprime(x, constraints.values), abs=1e-5)
