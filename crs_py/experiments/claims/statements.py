@@ -132,8 +132,13 @@ _SCHEMES = {
     ),
     **_trends("nrs"),
     **_trends("sdma"),
+    "sdma-flattens": Statement(
+        "Overloaded SDMA saturates: its curve flattens",
+        "rise from 20 to 25 dB minus 25 to 30 dB, bit/s/Hz, worse of (b) and (c)",
+        lambda m: _least(_rise(p, "sdma", 20, 25)(m) - _rise(p, "sdma", 25, 30)(m) for p in SNR_PANELS[1:]),
+    ),
     "sdma-saturates": Statement(
-        "Overloaded SDMA saturates at high SNR",
+        "Overloaded SDMA saturates, if that means level by 30 dB",
         "its rise from 25 to 30 dB, %, worse of (b) and (c)",
         lambda m: _most(100 * (m.mean(p, "sdma", 30) / m.mean(p, "sdma", 25) - 1) for p in SNR_PANELS[1:]),
         "at most",

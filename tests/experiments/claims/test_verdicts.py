@@ -67,6 +67,7 @@ def test_each_quantity_on_rates_with_known_ratios():
         "disparity-sdma": 300,
         "users-nrs": 200,
         "low-snr-nrs": 0,
+        "sdma-flattens": 0,
         "sdma-saturates": 100 / 6,
         "ers-users": -100 / 3,
         "relay-power-helps": 12,
