@@ -2,7 +2,7 @@
 
 Each page gets an empty folder with a `channels.mat` (H 2 x 3 x 4, G 3 x 3 x 4). Its `python` and `sh` blocks
 run there in order. A `toml` or `matlab` block that opens with a file name in a comment is saved under that
-name. `console` and `text` blocks show output, and commands that are slow or need a checkout or MATLAB.
+name. Other blocks show output, or commands that are slow or need a checkout or MATLAB.
 """
 
 import os

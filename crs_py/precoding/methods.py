@@ -33,7 +33,7 @@ def propose(problem: Problem, options: Options) -> Proposal:
             f"takes K^2 min(Nt, K) up to {MAX_CONIC_SIZE:,}. Pick the method 'direct'."
         )
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):  # the engines refuse such data
-        runs = list((sca if options.method == "sca" else wmmse).runs(problem, options))
+        runs: list[Proposal] = list((sca if options.method == "sca" else wmmse).runs(problem, options))
     if not runs:
         raise InputError("theta_step leaves only theta = 1, which cannot serve a user through a relay.")
     best = max(runs, key=lambda run: evaluate(problem, run.P, run.theta).rate)

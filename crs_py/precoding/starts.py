@@ -100,8 +100,8 @@ def _later_twins(H: ComplexArray) -> BoolArray:
     """The users whose channel is an earlier user's, up to a phase."""
     overlap = np.abs(H.conj().T @ H)
     strengths = overlap.diagonal()
-    twins: BoolArray = np.triu(overlap > (1 - 1e-9) * np.maximum.outer(strengths, strengths), 1).any(axis=0)
-    return twins
+    alike = np.triu(overlap > (1 - 1e-9) * np.maximum.outer(strengths, strengths), 1)
+    return np.asarray(alike.any(axis=0))
 
 
 def _principal_direction(H: ComplexArray) -> ComplexArray:

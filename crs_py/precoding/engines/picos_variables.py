@@ -73,9 +73,10 @@ class Stream:
         p: Any,
     ) -> None:
         self.name, self._p = f"rho{suffix}", p
-        self.alphas: Any = picos.RealVariable(f"alpha{suffix}", len(users)) if len(users) else None
-        self.ratios: Any = picos.RealVariable(f"rho{suffix}/rho_n", len(users)) if len(users) else None
-        self.alpha, self.ratio, self._signal, self._interference = {}, {}, {}, {}
+        self.alphas = _vector(f"alpha{suffix}", len(users))
+        self.ratios = _vector(f"rho{suffix}/rho_n", len(users))
+        self.alpha: dict[int, Any] = {}
+        self.ratio, self._signal, self._interference = {}, {}, {}
         self._halves: dict[int, tuple[Any, Any]] = {}
         for place, (k, column) in enumerate(zip(users.tolist(), columns.tolist(), strict=True)):
             self.alpha[k], self.ratio[k] = self.alphas[place], self.ratios[place]
@@ -103,3 +104,8 @@ class Stream:
     def _parts(self, rows: ComplexArray) -> Any:
         matrix = np.concatenate([rows.real, rows.imag]) if len(rows) else np.zeros((1, len(self._p)))
         return affine(None, (matrix, self._p))
+
+
+def _vector(name: str, size: int) -> Any:
+    """PICOS has no empty variables."""
+    return picos.RealVariable(name, size) if size else None
