@@ -18,7 +18,10 @@ from crs_py.experiments.sweeps.workers import Workers, solve_tasks
 
 pytestmark = [pytest.mark.verify, pytest.mark.xdist_group("figures")]
 
+# Round-off, mimicked by moving the SNR by 1e-9 dB in five means, moved a mean rate by up to 4.4e-6, a mean
+# theta by 6.7e-5 and a single rate by 4.4e-4. A run that stops one iteration apart moves by about 1e-3.
 MEAN_TOLERANCE = 1e-4
+THETA_TOLERANCE = 1e-3
 RUN_TOLERANCE = 2e-3
 HINT = "If the change is meant, see docs/figures.md. A NumPy that draws other channels also does this."
 
@@ -57,11 +60,10 @@ def stored_line(figure, spec, curve):
 def test_a_sample_of_the_plotted_means(check, full):
     for figure, spec, curve, place in SAMPLE + FURTHER * full:
         table, line = solved(spec, curve, place), stored_line(figure, spec, curve)
-        new = estimate((table.theta if figure == "theta-vs-snr" else table.rate)[0, 0])
+        measure, tolerance = ("theta", THETA_TOLERANCE) if "theta" in figure else ("rate", MEAN_TOLERANCE)
+        new = estimate(getattr(table, measure)[0, 0])
         deviation = np.abs(np.array(line[1:])[:, list(line.x).index(place)] - new).max()
-        check(
-            "7 figures: stored means", f"{figure} {spec} {curve} at {place}", deviation, MEAN_TOLERANCE, HINT
-        )
+        check(f"7 figures: stored mean {measure}", f"{spec} {curve} at {place}", deviation, tolerance, HINT)
 
 
 def test_the_first_channels_of_sca_minus_wmmse(check):
@@ -94,7 +96,13 @@ def test_the_selection_figures(check, full, tmp_path):
         for panel, kept in zip(new.panels, stored(name).panels, strict=True):
             for curve, old in zip(panel.curves, kept.curves, strict=True):
                 deviation = np.abs(curve.line.y - old.line.y).max()
-                check("7 figures: stored means", f"{name} {curve.label}", deviation, MEAN_TOLERANCE, HINT)
+                check(
+                    "7 figures: stored selection means",
+                    f"{name} {curve.label}",
+                    deviation,
+                    MEAN_TOLERANCE,
+                    HINT,
+                )
 
 
 def test_the_claims_as_written_are_ratios_of_the_plotted_means(check):
@@ -118,5 +126,5 @@ def test_a_claim_under_the_second_reading_with_its_interval(check):
     )
     kept = findings.decode(findings.stored())["amplitude"].measurements["nrs-sdma-a-10"]
     deviation = np.abs(np.subtract(summarize(100 * (nrs / sdma - 1)), kept)).max()
-    # MEAN_TOLERANCE on each of two mean rates near 0.3.
+    # What MEAN_TOLERANCE on each of the two mean rates, about 0.35, would do to their ratio.
     check("7 figures: claims solved anew (points)", "nrs-sdma-a-10", deviation, 0.07, HINT)

@@ -23,6 +23,8 @@ def panel_title(spec: Spec, snr_db: float | None) -> str:
     facts = [f"$N_t$ = {spec.antennas[0]}"]
     if len(spec.users) == 1 and isinstance(spec.source, Fading):
         facts.append(r"$\sigma_k^2$ = " + ", ".join(f"{v:g}" for v in spec.source.variances[spec.users[0]]))
+    else:
+        facts.append(r"$\sigma_k^2$ from 1 to 1/$K$")
     if snr_db is not None:
         facts.append(f"SNR = {snr_db:g} dB")
     return ";  ".join(facts)
@@ -71,7 +73,7 @@ RATE_VS_SNR = _rate_figure("rate-vs-snr", "rate against SNR, three panels", SNR_
 RATE_VS_USERS = _rate_figure("rate-vs-users", "rate against the number of users", ["users"], "users")
 RATE_VS_RELAY_POWER = _rate_figure(
     "rate-vs-relay-power", "rate against the relays' power", ["relay-power"], "relay_power_db"
-)
+)._replace(y_axes=[Axis(plots.RATE_AXIS, {})])
 NOMA = _rate_figure("noma", "CRS, NRS, cooperative NOMA and NOMA for two users", ["two-users"], "snr_db")
 THETA_VS_SNR = Figure(
     "theta-vs-snr",
