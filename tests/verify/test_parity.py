@@ -20,8 +20,6 @@ TOLERANCES = {
     "free run, trace": 3e-2,  # 1.8e-2, as solvers choose different slacks where they are not unique
     "free run, rate": 1e-3,  # 3.6e-4. This is the stopping tolerance: runs can stop one iteration apart.
 }
-# PICOS's logarithm is coarse where 1 + rho falls tenfold in one step. docs/parity.md has the figures.
-KNOWN_MISSES = {(f"two-users-05/{scheme}/sca/best", "picos") for scheme in ("noma", "c-noma")}
 # Without --full, PICOS and the live runs take these: each scheme, method and protocol, from 5 to 30 dB.
 PICOS_SUBSET = (
     "paper-a-04/crs/sca/best",
@@ -31,6 +29,7 @@ PICOS_SUBSET = (
     "paper-a-04/sdma/wmmse/best",
     "two-users-02/c-noma/sca/best",
 )
+STEEP = "two-users-05/noma/sca/best"  # 1 + rho falls 60-fold in one step, which strains PICOS's logarithm
 LIVE_SUBSET = {
     "barrier": (
         *PICOS_SUBSET,
@@ -74,11 +73,8 @@ def pytest_generate_tests(metafunc):
         full = metafunc.config.getoption("--full")
         runs = [(task, "clarabel") for back_end in BACK_ENDS for task in tasks(back_end)]
         runs += [(task, "picos") for b in BACK_ENDS for task in (tasks(b) if full else pick(b, PICOS_SUBSET))]
-        miss = pytest.mark.xfail(reason="MISSED: PICOS's first step is past the tolerance (docs/parity.md)")
-        parameters = [
-            pytest.param(t, e, id=f"{t.back_end}-{t.name}-{e}", marks=[miss] * ((t.name, e) in KNOWN_MISSES))
-            for t, e in runs
-        ]
+        runs += [] if full else [(task, "picos") for task in pick("barrier", [STEEP])]
+        parameters = [pytest.param(t, e, id=f"{t.back_end}-{t.name}-{e}") for t, e in runs]
         metafunc.parametrize(("task", "engine"), parameters)
 
 

@@ -9,8 +9,9 @@ from tests.verify.curves import EACH_CASE, MULTI_START, in_group, solved, stored
 
 pytestmark = pytest.mark.verify
 
+# Both methods stop when t moves by less than this, so it is the least difference that means anything.
+# Measured: no loss with eight starts, and a gain in the mean of every scenario.
 TOLERANCE = 1e-3
-MEAN_TOLERANCE = 0.02
 GROUPS = list(dict.fromkeys(case.group for case in golden_cases()))
 
 
@@ -35,4 +36,4 @@ def test_algorithm_3_matches_or_beats_the_grid_in_the_mean(group, check):
     if group == LOCAL_OPTIMA:  # picked because Algorithm 3 stops short there, so their mean says nothing
         assert max(losses) > TOLERANCE
     else:
-        check("2b Algorithm 3: mean loss to the WMMSE grid", group, max(fmean(losses), 0), MEAN_TOLERANCE)
+        check("2b Algorithm 3: mean loss to the WMMSE grid", group, max(fmean(losses), 0), TOLERANCE)

@@ -82,6 +82,15 @@ def test_closed_forms_for_one_user_and_orthogonal_users(strengths, snr_db, engin
     check("4 closed forms", label, abs(rate - exact), 1e-5, f"closed form {exact}, new {rate}")
 
 
+@pytest.mark.parametrize("engine", ENGINES)
+def test_closed_form_for_a_link_that_is_not_reciprocal(engine, check):
+    """The golden cases' links are all reciprocal, so only this shows a transposed G."""
+    channel = crs.Channel([[1, 0], [1j, 0]], [[0, 3], [0.5, 0]])
+    exact = oracles.user_behind_a_relay(2, 0.25, 10, 100)
+    rate = crs.solve(channel, 10, relay_power_db=20, engine=engine, tol=1e-6).rate
+    check("4 closed forms", f"relay on {engine}", abs(rate - exact), 1e-5, f"closed form {exact}, new {rate}")
+
+
 @pytest.mark.parametrize("case", golden_cases(), ids=name)
 def test_sdma_meets_the_exact_optimum(case, check):
     problem = case.problem("sdma")

@@ -1,8 +1,9 @@
 """The logarithm in second-order cones, since PICOS cannot give CVXOPT both those and exponential ones.
 
-ln x = 2 ln z with z = sqrt(x), and ln z is the integral over s in [0, 1] of (z - 1) / (1 + s (z - 1)).
+ln x = 4 ln z with z = x^(1/4), and ln z is the integral over s in [0, 1] of (z - 1) / (1 + s (z - 1)).
 Gauss-Legendre quadrature turns that into a sum of concave fractions, each one rotated cone
 (Fawzi, Saunderson and Parrilo, "Semidefinite approximations of the matrix logarithm", 2019).
+With one square root less, a step in which 1 + rho falls 60-fold had its t off by 3e-4; with two, by 7e-6.
 """
 
 import numpy as np
@@ -19,13 +20,14 @@ class Logarithm:
 
     def __init__(self, name: str, size: int) -> None:
         self.argument = picos.RealVariable(f"x[{name}]", size)
-        root = picos.RealVariable(f"z[{name}]", size)
+        square_root = picos.RealVariable(f"sqrt x[{name}]", size)
+        fourth_root = picos.RealVariable(f"z[{name}]", size)
         fractions = picos.RealVariable(f"y[{name}]", (size, len(NODES)))
-        self.value = fractions * picos.Constant([2 * weight for weight in WEIGHTS])
+        self.value = fractions * picos.Constant([4 * weight for weight in WEIGHTS])
         self.cones = []
         for i in range(size):
-            z = root[i]
-            self.cones.append(squares_below(z, self.argument[i]))
+            z = fourth_root[i]
+            self.cones += [squares_below(square_root[i], self.argument[i]), squares_below(z, square_root[i])]
             for j, s in enumerate(NODES):
                 y = fractions[i, j]  # y <= (z - 1) / (1 + s (z - 1))
                 self.cones.append(squares_below(s**0.5 * y, z - 1 - y, 1 - s * y))
