@@ -1,6 +1,6 @@
 """Measuring every claim under each reading, and the stored form of the result."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 from crs_py.experiments.claims.bootstrap import Means, Measurement, summarize
 from crs_py.experiments.claims.numbers import NUMBERS, POOLED, needed_curves
 from crs_py.experiments.claims.statements import STATEMENTS, Measure
-from crs_py.experiments.paper_runs import SNR_PANELS, Runs, Setting
+from crs_py.experiments.paper_runs import Runs, Setting
 from crs_py.experiments.sweeps.workers import Workers
 from crs_py.files.versions import versions
 from crs_py.verify.golden import FORMAT_VERSION, read_versioned
@@ -21,15 +21,10 @@ class Column(NamedTuple):
     title: str
     setting: Setting
     numbers_only: bool = False
-    specs: Collection[str] | None = None  # only the numbers of these figures
 
     @property
     def measures(self) -> dict[str, Measure]:
-        measures: dict[str, Measure] = {
-            key: number.measure
-            for key, number in (NUMBERS | POOLED).items()
-            if self.specs is None or number.spec in self.specs
-        }
+        measures: dict[str, Measure] = {key: number.measure for key, number in (NUMBERS | POOLED).items()}
         for key, statement in STATEMENTS.items():
             if not (self.numbers_only or (statement.on_algorithms and self.setting.method != "paper")):
                 measures[key] = statement.measure
@@ -41,7 +36,7 @@ class Column(NamedTuple):
 
 COLUMNS = {
     "written": Column("As written", Setting()),
-    "amplitude": Column("Amplitudes", Setting("amplitude"), numbers_only=True, specs=SNR_PANELS),
+    "amplitude": Column("Amplitudes", Setting("amplitude"), numbers_only=True),
     "amplitude-direct": Column("Amplitudes, direct", Setting("amplitude", method="direct")),
     "fixed-links": Column("Amplitudes, fixed links, direct", Setting("amplitude", 1.0, "direct"), True),
 }

@@ -12,10 +12,11 @@ from crs_py.experiments.claims.bootstrap import REPLICATES, Measurement
 from crs_py.experiments.claims.findings import COLUMNS, Findings
 from crs_py.experiments.claims.numbers import NUMBERS, POOLED, Number
 from crs_py.experiments.claims.statements import GROUPS, STATEMENTS, Statement
-from crs_py.experiments.claims.verdicts import HOLDS, JUDGED_COLUMNS, VERDICTS, judge, supports
+from crs_py.experiments.claims.verdicts import HOLDS, VERDICTS, judge, supports
 from crs_py.experiments.text_tables import Rows, aligned, markdown
 from crs_py.verify.golden import read_versioned
 
+_READINGS = ("written", "amplitude")
 _LEGEND = (
     "Gains and shares are in %, with 95% intervals that allow for the paper's own 100 draws. A star marks an "
     "interval that holds the paper's number. (a), (b) and (c) are the panels of the figure against SNR. "
@@ -25,9 +26,12 @@ _LEGEND = (
 
 
 def as_text(findings: Findings) -> str:
-    parts = [aligned(_number_rows(findings, JUDGED_COLUMNS), range(6))]
+    parts = [aligned(_number_rows(findings, _READINGS), range(5))]
     for group, statements in GROUPS.items():
-        rows = [[row[0], *row[2:]] for row in _statement_rows(findings, group, statements)]
+        [_, _, *head], *body = _statement_rows(findings, statements)
+        rows = [[group, *head]]
+        for text, quantity, *cells in body:
+            rows += [[text, *cells], [f"  ({quantity})", *[""] * len(cells)]]
         parts.append(aligned(rows, range(5)))
     parts += [fill(f"Proposition 1. {_proposition()}", 110), aligned(_count_rows(findings), [0])]
     return "\n\n".join([*parts, fill(_LEGEND, 110)])
@@ -43,10 +47,10 @@ def as_page(findings: Findings) -> str:
         counts=markdown(_count_rows(findings)),
         exceptions=_exceptions(findings),
         numbers=markdown(_number_rows(findings, COLUMNS)),
-        pooled=markdown(_measured_rows(findings, POOLED, JUDGED_COLUMNS)),
+        pooled=markdown(_measured_rows(findings, POOLED, _READINGS)),
         agreement=_agreement(findings),
         statements="\n\n".join(
-            f"### {group}\n{markdown(_statement_rows(findings, 'Statement', statements))}"
+            f"### {group}\n{markdown(_statement_rows(findings, statements))}"
             for group, statements in GROUPS.items()
         ),
         proposition=fill(_proposition(), 120),
@@ -80,9 +84,16 @@ def _number_rows(findings: Findings, columns: Collection[str]) -> Rows:
     return [[*row, verdict] for row, verdict in zip(rows, verdicts, strict=True)]
 
 
-def _statement_rows(findings: Findings, head: str, statements: Mapping[str, Statement]) -> Rows:
+def _statement_rows(findings: Findings, statements: Mapping[str, Statement]) -> Rows:
     rows = [
-        [head, "Quantity", "Holds if", COLUMNS["written"].title, COLUMNS["amplitude-direct"].title, "Verdict"]
+        [
+            "Statement",
+            "Quantity",
+            "Holds if",
+            COLUMNS["written"].title,
+            COLUMNS["amplitude-direct"].title,
+            "Verdict",
+        ]
     ]
     for key, statement in statements.items():
         written, amplitude, verdict = judge(key, findings)
@@ -100,19 +111,17 @@ def _count_rows(findings: Findings) -> Rows:
 
 
 def _exceptions(findings: Findings) -> str:
-    """The statements that do not simply hold, and the numbers that no reading gives."""
-    texts = {key: f"{number.text}: {number.paper:g}%" for key, number in NUMBERS.items()}
-    texts |= {key: statement.text for key, statement in STATEMENTS.items()}
-    parts = []
-    for verdict in VERDICTS:
-        keys = [key for key in texts if judge(key, findings).verdict == verdict]
-        listed = [key for key in keys if key in STATEMENTS or verdict == VERDICTS[-1]]
-        lines = [f"- {texts[key]}." for key in listed]
-        if len(listed) < len(keys):
-            lines.insert(0, f"- {len(keys) - len(listed)} of the quoted numbers.")
-        if lines and verdict != HOLDS:
-            parts.append("\n".join([f"**{verdict.capitalize()}**", *lines]))
-    return "\n\n".join(parts)
+    """Every claim that does not simply hold, by verdict."""
+    lines: dict[str, list[str]] = {verdict: [] for verdict in VERDICTS}
+    for key, number in NUMBERS.items():
+        lines[judge(key, findings).verdict].append(f"- {number.text}: {number.paper:g}%.")
+    for key, statement in STATEMENTS.items():
+        lines[judge(key, findings).verdict].append(f"- {statement.text}.")
+    return "\n\n".join(
+        "\n".join([f"**{verdict.capitalize()}**", *listed])
+        for verdict, listed in lines.items()
+        if listed and verdict != HOLDS
+    )
 
 
 def _agreement(findings: Findings) -> str:
@@ -137,6 +146,6 @@ def _proposition() -> str:
         "On {cooperating} of {channels} channels the certified best design has theta < 1. The ordering of "
         "the two groups is met on {ordering_holds} of them (verdict: {ordering}). The groups' common rates "
         "differ by more than 0.001 bit/s/Hz on {unequal}, by up to {largest_difference:.2g}. On "
-        "{counterexamples} of those a numerical bound shows that every design with equal rates is worse, and "
-        "{undecided} stay open (verdict on the equality: {equality})."
+        "{counterexamples} of those a numerical bound shows that every design with equal rates is worse "
+        "(left open: {undecided}; verdict on the equality: {equality})."
     ).format(**counts, ordering=ordering, equality=equality)

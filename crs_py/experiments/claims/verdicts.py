@@ -13,7 +13,7 @@ HOLDS, AS_AMPLITUDES, UNDECIDED, NOT_REPRODUCED = VERDICTS = (
     "undecided",
     "not reproduced",
 )
-JUDGED_COLUMNS = ("written", "amplitude", "amplitude-direct")
+_JUDGED_COLUMNS = ("written", "amplitude", "amplitude-direct")
 
 
 class Judged(NamedTuple):
@@ -36,7 +36,7 @@ def supports(claim: Number | Statement, measured: Measurement | None) -> bool | 
 
 def judge(key: str, findings: Findings) -> Judged:
     claim: Number | Statement = NUMBERS[key] if key in NUMBERS else STATEMENTS[key]
-    written, by_paper, by_direct = (findings[column].measurements.get(key) for column in JUDGED_COLUMNS)
+    written, by_paper, by_direct = (findings[column].measurements.get(key) for column in _JUDGED_COLUMNS)
     amplitude = by_paper or by_direct
     support = [supports(claim, written), *([] if amplitude is None else [supports(claim, amplitude)])]
     if any(support):
