@@ -80,7 +80,7 @@ def _draw_panel(axes: "Axes", panel: Panel) -> None:
     import seaborn
 
     for index, (label, (x, y, low, high), own_look) in enumerate(panel.series):
-        look = own_look | {"zorder": 2 + 1 / (index + 2)}  # where curves coincide, the first is on top
+        look: dict[str, Any] = {**own_look, "zorder": 2 + 1 / (index + 2)}  # the first curve is on top
         if np.isnan(y).any():  # seaborn would join the points on either side of a missing mean
             axes.plot(x, y, label=label, **look)
         else:

@@ -17,6 +17,7 @@ class Number(NamedTuple):
     pooled: bool = False  # average the rates over the axis and then divide, instead of averaging the ratios
 
     def measure(self, means: Means) -> Replicated:
+        share: Replicated
         if self.pooled:
             share = 100 * means.mean(self.spec, self.curve) / means.mean(self.spec, self.base)
         else:
