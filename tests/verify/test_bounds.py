@@ -88,6 +88,8 @@ def test_the_counterexamples_to_proposition_1_are_proved_again(check, full):
         groups = common[relays].min(), np.delete(common, relays).min()
         assert groups == pytest.approx((case["relay_common_rate"], case["other_common_rate"]))
         assert abs(groups[0] - groups[1]) > 1e-3 and 0 < case["theta"] < 1
+        line = f"{case['name']}: {groups[0]:.4f} in group 1, {groups[1]:.4f} in group 2"
+        check.note("Proposition 1's equality has proved counterexamples (docs/certify.md)", line)
         if full or number % 4 == 0:
             bound = certify(channel, design, 1e-4, inf, all_relay_sets=True)
             low = case["equality_bound"]

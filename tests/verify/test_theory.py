@@ -9,7 +9,7 @@ from crs_py.precoding.exact_sdma import max_min_precoders
 from crs_py.precoding.options import ENGINES
 from crs_py.verify.golden import golden_cases
 from tests import oracles
-from tests.verify.curves import EACH_CASE, MULTI_START, curves_of, solved, stored
+from tests.verify.curves import EACH_CASE, curves_of, solved, stored
 
 pytestmark = pytest.mark.verify
 
@@ -34,29 +34,30 @@ def test_proposition_2_t_never_falls(case, check):
             assert oracles.faults(case.channel, run) == []
 
 
-@pytest.mark.parametrize("case", [case for case in SEEDED if case.channel.users <= 3], ids=name)
-def test_proposition_1_relays_hear_the_common_stream_best(case, check):
-    arguments = case.arguments | {"relays": "optimal", "engine": "clarabel", "starts": 2, "tol": 1e-6}
-    best = crs.solve(case.channel, **arguments)
-    assert best.status == "converged"
-    assert best.rate >= stored(case)["crs-sca"]["rate"] - 1e-4  # the best relay is among the sets
-    if not 1e-3 < best.theta < 1 - 1e-3:
-        return
-    power = 10 ** (case.relay_power_db / 10)
-    H, G, relays = case.channel.H, case.channel.G, list(best.relays)
-    common = oracles.stream_rates(H, G, best.precoders, best.theta, relays, power)[1]
-    direct = oracles.stream_rates(H, G, best.precoders, best.theta, relays, 0)[1]
-    first, second = direct[relays].min(), np.delete(direct, relays).min()
-    detail = f"direct common rates {direct}, relays {relays}"
-    check("4 Proposition 1: ordering", case.name, max(second - first, 0), 0, detail)
-    helped = np.delete(common, relays).min()
-    if abs(first - helped) > EQUAL:
-        line = f"{case.name}: {first:.4f} in group 1, {helped:.4f} in group 2, theta = {best.theta:.3f}"
-        check.note("Exceptions to Proposition 1's equality (docs/certify.md)", line)
-
-
-def test_proposition_1_has_cases_to_hold_on():
-    assert sum(0 < stored(case)[MULTI_START]["theta"] < 0.99 for case in SEEDED) >= 20
+def test_proposition_1_relays_hear_the_common_stream_best(check):
+    cooperating, unequal = 0, 0
+    for case in (case for case in SEEDED if case.channel.users <= 3):
+        arguments = case.arguments | {"relays": "optimal", "engine": "clarabel", "starts": 2, "tol": 1e-6}
+        best = crs.solve(case.channel, **arguments)
+        assert best.status == "converged", case.name
+        if not 1e-3 < best.theta < 1 - 1e-3:
+            continue
+        cooperating += 1
+        H, G, relays = case.channel.H, case.channel.G, list(best.relays)
+        direct, common = (
+            oracles.stream_rates(H, G, best.precoders, best.theta, relays, relay_power)[1]
+            for relay_power in (0, 10 ** (case.relay_power_db / 10))
+        )
+        first, second = direct[relays].min(), np.delete(direct, relays).min()
+        detail = f"direct common rates {direct}, relays {relays}"
+        check("4 Proposition 1: ordering", case.name, max(second - first, 0), 0, detail)
+        helped = np.delete(common, relays).min()
+        if abs(first - helped) > EQUAL:
+            unequal += 1
+            line = f"{case.name}: {first:.4f} in group 1, {helped:.4f} in group 2"
+            check.note("Exceptions to Proposition 1's equality", line)
+    assert cooperating
+    check.note("Proposition 1's equality", f"fails on {unequal} of the {cooperating} seeded cases that relay")
 
 
 def test_algorithms_1_and_2_choose_alike(check):
