@@ -14,10 +14,10 @@ pytestmark = pytest.mark.verify
 TOLERANCES = {
     "start": 1e-6,  # 4.6e-8, from storing eight digits
     "evaluator": 1e-6,  # 9.1e-8, likewise
-    "step, t": 2e-5,  # 1.2e-6 against YALMIP, but see KNOWN_MISSES
-    "step, theta": 2e-4,  # 1.9e-5: t is flat at its maximum, so its argument has half the digits
+    "step, t": 2e-5,  # 7.4e-6
+    "step, theta": 2e-4,  # 2.6e-5: t is flat at its maximum, so its argument has half the digits
     "step, |H'P|": 2e-3,  # 4.4e-4, likewise
-    "free run, trace": 3e-2,  # 1.8e-2, as solvers choose different slacks where they are not unique
+    "free run, trace": 3e-2,  # 2.0e-2, as solvers choose different slacks where they are not unique
     "free run, rate": 1e-3,  # 3.6e-4. This is the stopping tolerance: runs can stop one iteration apart.
 }
 # Without --full, PICOS and the live runs take these: each scheme, method and protocol, from 5 to 30 dB.
