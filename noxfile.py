@@ -78,5 +78,6 @@ def oldest(session: nox.Session) -> None:
     """The tests and the checks at the lowest versions that pyproject.toml allows."""
     project = nox.project.load_toml("pyproject.toml")["project"]
     requirements = [*project["dependencies"], *project["optional-dependencies"]["dask"]]
-    session.install("-e", ".[test]", *(requirement.replace(">=", "==") for requirement in requirements))
+    pins = [requirement.replace(">=", "==") for requirement in requirements]
+    session.install("-e", ".[test]", *pins, "pyparsing<3.3")  # 3.3 warns of calls that Matplotlib 3.8 makes
     pytest(session, "--tb=short")
