@@ -21,13 +21,17 @@ def engine(request):
 @pytest.fixture
 def fail(engine, monkeypatch):
     def install(when, error=ArithmeticError):
-        calls, real = count(), clarabel.DefaultSolver
+        """`when` gets the number of calls so far, and of those that solved: real retries set the two apart."""
+        calls, solved, real = count(), [], clarabel.DefaultSolver
 
         def failing(solve):
             def call(*arguments, **keywords):
-                if when(next(calls)):
+                if when(next(calls), sum(solved)):
                     raise error("planted")
-                return solve(*arguments, **keywords)
+                result = solve(*arguments, **keywords)
+                status = result["status"] if engine == "picos" else result.status
+                solved.append(str(status) in ("optimal", "Solved"))
+                return result
 
             return call
 
@@ -46,7 +50,7 @@ def fail(engine, monkeypatch):
 @pytest.mark.parametrize("error", [ValueError, ZeroDivisionError])
 def test_a_passing_failure_is_retried(engine, fail, error):
     undisturbed = crs.solve(CHANNEL, 10, engine=engine)
-    fail(lambda call: call in (1, 2), error)
+    fail(lambda calls, _: calls in (1, 2), error)
     solution = crs.solve(CHANNEL, 10, engine=engine)
     assert solution.status == "converged"
     assert solution.rate == pytest.approx(undisturbed.rate, abs=1e-4)
@@ -55,7 +59,7 @@ def test_a_passing_failure_is_retried(engine, fail, error):
 @pytest.mark.parametrize("good_steps", [0, 2])
 @pytest.mark.parametrize("method", ["sca", "wmmse"])
 def test_a_lasting_failure_returns_the_last_feasible_point(engine, fail, method, good_steps):
-    fail(lambda call: call >= good_steps)
+    fail(lambda _, solved: solved >= good_steps)
     solution = crs.solve(CHANNEL, 10, scheme="ers", method=method, engine=engine)
     assert (solution.status, solution.ok, len(solution.trace)) == ("solver_failed", False, good_steps)
     assert "planted" in solution.message
@@ -65,14 +69,14 @@ def test_a_lasting_failure_returns_the_last_feasible_point(engine, fail, method,
 
 def test_one_failed_start_flags_the_search(engine, fail):
     steps = crs.solve(CHANNEL, 10, engine=engine).iterations
-    fail(lambda call: call >= steps)
+    fail(lambda _, solved: solved >= steps)
     solution = crs.solve(CHANNEL, 10, engine=engine, starts=2)
     assert not solution.ok
     assert "1 of 2 runs failed" in solution.message
 
 
 def test_ctrl_c_is_no_solver_failure(engine, fail):
-    fail(lambda call: True, KeyboardInterrupt)
+    fail(lambda *_: True, KeyboardInterrupt)
     with pytest.raises(KeyboardInterrupt):
         crs.solve(CHANNEL, 10, engine=engine)
 
