@@ -21,7 +21,7 @@ def engine(request):
 @pytest.fixture
 def fail(engine, monkeypatch):
     def install(when, error=ArithmeticError):
-        """`when` gets the number of calls so far, and of those that solved: real retries set the two apart."""
+        """`when` gets the number of calls so far, and of those that solved. Real retries part the two."""
         calls, solved, real = count(), [], clarabel.DefaultSolver
 
         def failing(solve):
