@@ -56,6 +56,12 @@ def test_the_start_moves_the_first_step(option):
     assert abs(solve(**option).trace[0] - solve().trace[0]) > 1e-3
 
 
+@pytest.mark.parametrize("method", ["sca", "wmmse"])
+def test_a_rate_below_the_tolerance_comes_with_a_caution(method):
+    assert "stopped at its first step" in solve(snr_db=-60, method=method).message
+    assert solve(method=method).message == ""
+
+
 def test_wmmse_keeps_to_its_grid():
     assert solve(method="wmmse", theta_step=0.35).theta in (0.35, 0.7, 1)
 

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections import Counter
 from collections.abc import Sequence
 from math import log10, sqrt
 from pathlib import Path
@@ -21,7 +22,7 @@ from crs_py.files.wording import counted
 from crs_py.model.channel import Channel
 from crs_py.model.errors import check_integer
 from crs_py.model.problem import COOPERATIVE
-from crs_py.model.solution import Solution
+from crs_py.model.solution import CONVERGED, Solution
 from crs_py.two_stage import Request, check_options
 
 _FAINT_DB = -40  # a best received SNR below this gives rates that print as 0.0001 or less
@@ -59,6 +60,9 @@ def run(args: argparse.Namespace) -> int:
             _note(f"wrote {args.out}")
     finally:
         sys.stdout.write(results_json(channels, solutions, request) if args.json else _report(solutions))
+    cautions = Counter(s.message for s in solutions if s.status == CONVERGED and s.message and s.iterations)
+    for message, count in cautions.items():
+        _note(f"warning, for {counted(count, 'channel')}: {message}")
     flagged = [(number, s) for number, s in enumerate(solutions, start=1) if not s.ok]
     for number, solution in flagged:
         _note(f"channel {number} is flagged as {solution.status}. {solution.message}".rstrip())

@@ -11,6 +11,10 @@ from crs_py.precoding.options import Options
 
 TOLERANCE = 1e-3  # the paper's epsilon
 ITERATION_LIMIT = 2000
+_BELOW_TOLERANCE = (
+    "t is below tol, so the run stopped at its first step, perhaps far from the optimum. "
+    "Check that the noise power is 1, lower tol, or pick the method 'direct'."
+)
 
 Iterate = tuple[float, ComplexArray, float]  # t, P, theta
 
@@ -28,6 +32,6 @@ def converge(iterates: Iterator[Iterate], P: ComplexArray, theta: float, options
             break
         trace.append(t)
         if abs(trace[-1] - trace[-2]) < tol:
-            status, message = CONVERGED, ""
+            status, message = CONVERGED, _BELOW_TOLERANCE if n == 1 else ""
             break
     return Proposal(P, theta, np.array(trace[1:]), status, len(trace) - 1, message=message)

@@ -125,7 +125,8 @@ def test_warnings_are_plain_lines(run):
 
 def test_physical_units_get_a_hint_and_an_option(run):
     savemat("faint.mat", {"H": H * 1e-6, "G": G * 1e-6})
-    assert "--noise-power" in run("faint.mat")[2]
+    warnings = run("faint.mat")[2]
+    assert "--noise-power" in warnings and "stopped at its first step" in warnings
     mean = run("both.mat")[1].splitlines()[-1]
     assert run("faint.mat --noise-power-db -90 --snr-db 40")[1].splitlines()[-1] == mean
 
