@@ -13,12 +13,9 @@ from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Sums may be reordered, but NaN and infinity keep their meaning, and x / 0 raises nothing.
-_OPTIONS = {
-    "error_model": "numpy",
-    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
-    "no_cfunc_wrapper": True,
-}
+# x / 0 raises nothing. There is no fastmath: with it, the process that compiles gets other last digits than
+# those that load the cache, and results would depend on the number of workers.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:

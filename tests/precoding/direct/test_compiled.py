@@ -4,7 +4,10 @@ import os
 import subprocess
 import sys
 
+import numba
 import pytest
+
+from crs_py.precoding.compiled import kernel
 
 KERNEL = """
 from crs_py.precoding.compiled import kernel
@@ -58,3 +61,13 @@ def test_it_works_where_nothing_can_be_written(package):
     value, notice = run(package, HOME=str(blocked), XDG_CACHE_HOME=str(blocked))
     assert value == 2
     assert "NUMBA_CACHE_DIR" in notice
+
+
+def test_arithmetic_is_not_reordered():
+    """Otherwise fresh and cached machine code differ in the last digits."""
+
+    @kernel
+    def absorbed(x, large):
+        return (x + large) - large
+
+    assert numba.njit(lambda x, large: absorbed(x, large))(1.0, 1e17) == 0
