@@ -5,9 +5,14 @@ import numpy as np
 from crs_py.precoding.iteration import TOLERANCE
 from tests.verify.curves import MULTI_START
 
-# Each is about ten times the drift measured between BLAS kernels and library versions
-# (docs/verification.md). Other fields must be equal.
-DRIFT = {"rate": 1e-5, "theta": 1e-4, "common_split": 1e-4, "trace": 1e-4}
+# About five times the worst drift of unchanged code under another BLAS kernel and the oldest libraries.
+# Other fields must be equal.
+DRIFT = {
+    "rate": 1e-4,  # 2.2e-5
+    "theta": 3e-3,  # 6.1e-4: the rate is flat in theta at its maximum
+    "common_split": 3e-4,  # 4.6e-5
+    "trace": 2e-3,  # 4.5e-4 in mid-run, where the solver may pick other slacks
+}
 # Several starts reach one optimum and round-off picks the winner, so these are stored but not compared.
 OF_THE_WINNING_START = ("trace", "common_split")
 # The stored run nearest to the stopping rule clears it by 1e-6, so another computer may stop a step apart.

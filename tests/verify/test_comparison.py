@@ -14,7 +14,7 @@ def moved(old, new):
 @pytest.mark.parametrize(
     ("field", "value"),
     [
-        ("rate", 1.5001),
+        ("rate", 1.5002),
         ("rate", float("nan")),
         ("theta", None),
         ("relays", [2]),
