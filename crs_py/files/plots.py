@@ -77,6 +77,8 @@ _STYLE = {
     "font.sans-serif": ["DejaVu Sans"],  # ships with Matplotlib, so plots look the same everywhere
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "text.usetex": False,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,  # `figure` asks for it, once
     "savefig.dpi": 200,
 }
 
@@ -153,6 +155,7 @@ def figure(
         for path in paths:
             with atomic_path(path) as scratch:
                 canvas.savefig(scratch, metadata=_METADATA[path.suffix.lower()])
+            canvas.set_layout_engine(None)  # the next format keeps this layout instead of finding it anew
 
 
 def legend(canvas: "Figure", columns: int = 2) -> None:
