@@ -18,7 +18,7 @@ def checked(tmp_path, capsys):
         savemat(tmp_path / "result.mat", variables)
         status = main(["check", str(tmp_path / "result.mat"), *flags])
         out, err = capsys.readouterr()
-        return status, json.loads(out) if "--json" in flags else out + err
+        return status, json.loads(out) if "--json" in flags else err + out  # a compilation may be announced
 
     return run
 
