@@ -15,7 +15,7 @@ from crs_py.files.wording import options_spelled_as
 from crs_py.model.channel import Channel
 from crs_py.model.errors import InputError
 from crs_py.model.problem import COOPERATIVE, SCHEMES
-from crs_py.precoding.options import ENGINES, METHODS, STARTS
+from crs_py.precoding.options import ENGINES, METHODS, STARTS, Options
 from crs_py.selection.protocols import PROTOCOLS
 from crs_py.two_stage import check_options, solve
 
@@ -124,6 +124,15 @@ def solve_options(args: argparse.Namespace, channel: Channel | None = None) -> d
                 "or give --links FILE or --link-gain X. Without relaying, pick --scheme nrs."
             )
     return options
+
+
+def solver_text(options: Options) -> str:
+    return options.method if options.method == "direct" else f"{options.method} on {options.engine}"
+
+
+def users_text(users: Sequence[int]) -> str:
+    """Users from 1, as --relays takes them."""
+    return ",".join(str(user + 1) for user in users) or "-"
 
 
 def accept_negative_numbers(parser: argparse.ArgumentParser) -> None:

@@ -10,17 +10,9 @@ from crs_py.experiments.sweeps.workers import Workers, WorkersLost
 Command = Callable[[argparse.Namespace], int]
 
 
-def add_jobs_flag(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: one for each core)")
-
-
-def chosen_jobs(args: argparse.Namespace) -> int | None:
-    return Workers(args.jobs).checked("--").jobs
-
-
 def add_worker_flags(parser: argparse.ArgumentParser) -> None:
     """--jobs, and what only sweeps have."""
-    add_jobs_flag(parser)
+    parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: one for each core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="solve on this running Dask cluster instead")
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
 

@@ -14,6 +14,8 @@ from crs_py.cli._options import (
     plain_warnings,
     read_channels,
     solve_options,
+    solver_text,
+    users_text,
 )
 from crs_py.files.results import check_destination, results_json, write_results
 from crs_py.files.wording import counted
@@ -85,10 +87,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _task(request: Request, gap: float, all_sets: bool) -> str:
-    scope, options = "", request.options
+    scope, method = "", solver_text(request.options)
     if request.scheme in COOPERATIVE:
         scope = f", over {'all relay sets' if all_sets else 'the relays of the solution'}"
-    method = options.method if options.method == "direct" else f"{options.method} on {options.engine}"
     return f"Solving {request.scheme} at {request.snr_db:g} dB by {method}; bounding to {100 * gap:g}%{scope}"
 
 
@@ -99,7 +100,7 @@ def _row(number: int, solution: Solution, bound: Bound) -> str:
         _down(bound.solution.rate),
         _up(bound.upper_bound),
         _shortfall(bound.given_rate, bound.upper_bound),
-        ",".join(str(user + 1) for user in bound.solution.relays) or "-",
+        users_text(bound.solution.relays),
         ("yes" if bound.proved else "no") + ("" if solution.ok else " (solve flagged)"),
     )
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from crs_py.cli._options import users_text
 from crs_py.files import plots
 from crs_py.model.channel import Channel
 from crs_py.model.problem import SCHEMES
@@ -54,8 +55,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _row(solution: Solution, method: str) -> str:
-    relays = " ".join(str(user + 1) for user in solution.relays) or "-"
     return (
         f"{plots.label(solution.scheme):6}  {method.upper():6}  {solution.rate:6.4f}  {solution.theta:5.3f}  "
-        f"{relays:>5}  {solution.iterations:11}  {solution.status}"
+        f"{users_text(solution.relays):>5}  {solution.iterations:11}  {solution.status}"
     )

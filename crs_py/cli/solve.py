@@ -16,6 +16,8 @@ from crs_py.cli._options import (
     plain_warnings,
     read_channels,
     solve_options,
+    solver_text,
+    users_text,
 )
 from crs_py.files.results import check_destination, mean_rate, results_json, write_results
 from crs_py.files.wording import counted
@@ -70,12 +72,11 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _settings(request: Request) -> str:
-    options = request.options
     parts = [f"{request.scheme} at {request.snr_db:g} dB"]
     if request.scheme in COOPERATIVE:
-        relays = request.relays if isinstance(request.relays, str) else _users(request.relays)
+        relays = request.relays if isinstance(request.relays, str) else users_text(request.relays)
         parts.append(f"relays {relays} at {request.relay_power_db:g} dB")
-    parts.append(options.method if options.method == "direct" else f"{options.method} on {options.engine}")
+    parts.append(solver_text(request.options))
     return "Solving " + ", ".join(parts)
 
 
@@ -89,11 +90,11 @@ def _warn_if_faint(channels: Sequence[Channel], snr_db: float) -> None:
 
 
 def _report(solutions: Sequence[Solution]) -> str:
-    width = max(6, *(len(_users(solution.relays)) for solution in solutions))
+    width = max(6, *(len(users_text(solution.relays)) for solution in solutions))
     lines = ["", f"{'channel':>7}  {'rate':>9}  {'theta':>6}  {'relays':<{width}}  iterations  status"]
     lines += [
-        f"{number:>7}  {_rate(s.rate):>9}  {s.theta:>6.4f}  {_users(s.relays):<{width}}  {s.iterations:>10}  "
-        + (s.status if s.ok else f"{s.status} (flagged)")
+        f"{number:>7}  {_rate(s.rate):>9}  {s.theta:>6.4f}  {users_text(s.relays):<{width}}  "
+        f"{s.iterations:>10}  " + (s.status if s.ok else f"{s.status} (flagged)")
         for number, s in enumerate(solutions, start=1)
     ]
     rates, mean = [solution.rate for solution in solutions if solution.ok], mean_rate(solutions)
@@ -110,10 +111,6 @@ def _report(solutions: Sequence[Solution]) -> str:
 
 def _rate(rate: float) -> str:
     return f"{rate:.3e}" if 0 < rate < 0.01 else f"{rate:.4f}"
-
-
-def _users(users: Sequence[int]) -> str:
-    return ",".join(str(user + 1) for user in users) or "-"
 
 
 def _note(text: str) -> None:

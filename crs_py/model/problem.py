@@ -12,6 +12,7 @@ from crs_py.model.errors import InputError
 
 SCHEMES = ("crs", "ers", "nrs", "sdma", "c-noma", "noma")
 COOPERATIVE = ("crs", "ers", "c-noma")
+FIXED_THETA = {"ers": 0.5, "nrs": 1.0, "sdma": 1.0, "noma": 1.0}
 MAX_DECIBELS = 300.0
 
 
@@ -51,10 +52,8 @@ def formulate(
     if scheme not in COOPERATIVE:
         relays = ()
     relayed = relayed_efficiency(channel, relays, from_db(relay_power_db))
-    if scheme == "ers":
-        theta: float | None = 0.5
-    else:  # where relaying reaches nobody, every rate is proportional to theta
-        theta = None if np.count_nonzero(relayed) else 1.0
+    # Where relaying reaches nobody, every rate is proportional to theta.
+    theta = FIXED_THETA.get(scheme, None if np.count_nonzero(relayed) else 1.0)
     return tuple(
         Problem(channel.H, from_db(snr_db), relays, relayed, theta, private, shares)
         for private, shares in _streams(scheme, channel.users)

@@ -6,7 +6,7 @@ import numpy as np
 
 from crs_py.model.arrays import ComplexArray
 from crs_py.model.solution import CONVERGED, MAX_ITERATIONS, SOLVER_FAILED, Proposal
-from crs_py.precoding.engines import SolverFailure
+from crs_py.precoding.failure import SolverFailure
 from crs_py.precoding.options import Options
 
 TOLERANCE = 1e-3  # the paper's epsilon

@@ -27,7 +27,7 @@ def propose(problem: Problem, options: Options) -> Proposal:
         return Proposal(paper_start(problem, options), problem.theta or 1.0, np.empty(0), CONVERGED, 0)
     if options.method == "direct":
         return _direct()(problem, options)
-    if problem.users**2 * min(problem.H.shape) > MAX_CONIC_SIZE:
+    if too_large_for_engines(problem):
         raise InputError(
             f"Nt = {len(problem.H)} with K = {problem.users} is too large for {options.method}, which "
             f"takes K^2 min(Nt, K) up to {MAX_CONIC_SIZE:,}. Pick the method 'direct'."
@@ -39,6 +39,10 @@ def propose(problem: Problem, options: Options) -> Proposal:
     best = max(runs, key=lambda run: evaluate(problem, run.P, run.theta).rate)
     status, message, iterations = joint_outcome(best, runs)
     return best._replace(status=status, message=message, iterations=iterations)
+
+
+def too_large_for_engines(problem: Problem) -> bool:
+    return bool(problem.users**2 * min(problem.H.shape) > MAX_CONIC_SIZE)
 
 
 def joint_outcome(best: Run, runs: Sequence[Run]) -> tuple[str, str, int]:

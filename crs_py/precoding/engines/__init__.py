@@ -4,11 +4,8 @@ from importlib import import_module
 from typing import Protocol, cast
 
 from crs_py.model.arrays import ComplexArray
-from crs_py.precoding.failure import SolverFailure
 from crs_py.precoding.scaling import Scaled
 from crs_py.precoding.surrogates import Point
-
-__all__ = ["SolverFailure", "Subproblems", "subproblems"]
 
 
 class Subproblems(Protocol):

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csc_matrix
 
 from crs_py.model.arrays import FloatArray
-from crs_py.precoding.engines import SolverFailure
+from crs_py.precoding.failure import SolverFailure
 
 Block = tuple[FloatArray, list[Any]]  # rows, and the cones that they lie in
 

@@ -9,7 +9,7 @@ from picos.constraints import RSOCConstraint
 from picos.expressions import AffineExpression
 
 from crs_py.model.arrays import FloatArray
-from crs_py.precoding.engines import SolverFailure
+from crs_py.precoding.failure import SolverFailure
 
 # (tolerance, KKT solver), tried in turn. Near its limit of accuracy CVXOPT steps out of a cone and raises.
 _ATTEMPTS = ((1e-8, "chol"), (1e-7, "chol"), (1e-7, "ldl"), (1e-6, "ldl"), (1e-5, "ldl"))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crs_py.model.arrays import ComplexArray
-from crs_py.model.problem import COOPERATIVE, Problem, formulate, from_db
+from crs_py.model.problem import COOPERATIVE, FIXED_THETA, Problem, formulate, from_db
 from crs_py.model.rates import Rates, evaluate
 from crs_py.verify.audit.claim import NO_SECOND_PHASE, Claim
 
@@ -125,10 +125,9 @@ def _stray_power(claim: Claim, problem: Problem) -> float:
 
 
 def _scheme_constraints(claim: Claim, problem: Problem, tolerance: float) -> Iterator[Constraint]:
-    if claim.scheme not in ("crs", "c-noma"):
-        fixed = 0.5 if claim.scheme == "ers" else 1
+    if (fixed := FIXED_THETA.get(claim.scheme)) is not None:
         holds = abs(claim.theta - fixed) <= tolerance
-        yield Constraint(f"{claim.scheme}: theta = {fixed}", holds, f"{claim.theta:.6g}")
+        yield Constraint(f"{claim.scheme}: theta = {fixed:g}", holds, f"{claim.theta:.6g}")
     if not (problem.has_common and problem.private.all()):
         rule = "one private stream" if problem.has_common else "no common stream"
         stray = _stray_power(claim, problem)

@@ -13,7 +13,7 @@ from crs_py.model.problem import Problem
 from crs_py.model.rates import sinrs
 from crs_py.precoding import sca
 from crs_py.precoding.failure import SolverFailure
-from crs_py.precoding.methods import MAX_CONIC_SIZE
+from crs_py.precoding.methods import too_large_for_engines
 from crs_py.precoding.options import Options
 from crs_py.precoding.sca import Point
 from crs_py.precoding.starts import paper_start
@@ -39,7 +39,7 @@ def compare_steps(claim: Claim, problem: Problem) -> Steps | None:
     """None if the claim has neither iterates nor a trace that Algorithm 3 or WMMSE could have made."""
     if not claim.iterates and (not claim.trace.size or claim.method == "direct"):
         return None
-    if problem.unreachable or problem.users**2 * min(problem.H.shape) > MAX_CONIC_SIZE:
+    if problem.unreachable or too_large_for_engines(problem):
         return Steps(None, "not compared: our SCA and WMMSE do not iterate on this channel", False)
     with np.errstate(all="ignore"):
         try:
